@@ -1,0 +1,93 @@
+// Package cli is the command line: one file a command.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+
+	"passalong/internal/hint"
+	"passalong/internal/plain"
+)
+
+// grammar lists the commands. Each has a method Run(*env) error.
+type grammar struct {
+	JSON bool   `help:"Print one JSON value on standard output."`
+	Dir  string `help:"Data folder. The default is $$PASSALONG_DIR, then the system's data folder; a provider has a default of its own." placeholder:"DIR"`
+
+	// A device.
+	Version versionCmd `cmd:"" help:"Print the version."`
+
+	// A provider.
+
+	// Cost studies.
+}
+
+// env is what a command runs in.
+type env struct {
+	ctx    context.Context // ends on an interrupt
+	stdin  io.Reader
+	stdout io.Writer
+	stderr io.Writer
+	json   bool
+	dir    string // --dir as given, or ""
+}
+
+// Main runs the command that args name, and returns the exit status.
+func Main(args []string) int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second interrupt ends the process at once
+
+	err := run(&env{ctx: ctx, stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}, args)
+	if err == nil {
+		return 0
+	}
+	if errors.Is(err, context.Canceled) && ctx.Err() != nil {
+		err = hint.With(errors.New("interrupted"), hint.Of(err))
+	}
+	fmt.Fprintln(os.Stderr, "passalong:", plain.Line(err.Error()))
+	if next := hint.Of(err); next != "" {
+		fmt.Fprintln(os.Stderr, "hint:", plain.Line(next))
+	}
+	if hint.IsUsage(err) {
+		return 2
+	}
+	return 1
+}
+
+func run(e *env, args []string) error {
+	var g grammar
+	parser, err := kong.New(&g,
+		kong.Name("passalong"),
+		kong.Description("Buy content from a provider, fetch it from neighbours, and earn rebates by passing it along."),
+		kong.Writers(e.stdout, e.stderr),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}),
+	)
+	if err != nil {
+		return err
+	}
+	command, err := parser.Parse(args)
+	if err != nil {
+		if hint.Of(err) == "" {
+			err = hint.With(err, fmt.Sprintf("see %q", helpFor(err)))
+		}
+		return hint.Usage(err)
+	}
+	e.json, e.dir = g.JSON, g.Dir
+	return command.Run(e)
+}
+
+// helpFor returns the command that explains the one which failed to parse.
+func helpFor(err error) string {
+	if p, ok := errors.AsType[*kong.ParseError](err); ok && p.Context != nil && p.Context.Selected() != nil {
+		return p.Context.Selected().FullPath() + " --help"
+	}
+	return "passalong --help"
+}
