@@ -1,0 +1,27 @@
+//go:build !linux
+
+package platform
+
+import (
+	"fmt"
+	"net"
+	"net/netip"
+)
+
+// Interfaces lists every IPv4 address.
+func Interfaces() ([]Interface, error) {
+	all, err := net.Interfaces()
+	if err != nil {
+		return nil, fmt.Errorf("listing network interfaces: %w", err)
+	}
+	var list []Interface
+	for _, i := range all {
+		addrs, _ := i.Addrs() // an interface that went away meanwhile is left out
+		for _, a := range addrs {
+			if prefix, err := netip.ParsePrefix(a.String()); err == nil && prefix.Addr().Is4() {
+				list = append(list, Interface{Index: i.Index, Name: i.Name, Flags: i.Flags, Prefix: prefix})
+			}
+		}
+	}
+	return list, nil
+}

@@ -1,0 +1,24 @@
+package platform
+
+import (
+	"net"
+	"slices"
+	"testing"
+)
+
+func TestInterfacesAgreeWithTheStandardLibrary(t *testing.T) {
+	ours, err := Interfaces()
+	if err != nil || len(ours) == 0 {
+		t.Fatalf("Interfaces = %v, %v", ours, err)
+	}
+	for _, i := range ours {
+		theirs, err := net.InterfaceByIndex(i.Index)
+		if err != nil {
+			t.Fatal(err)
+		}
+		addrs, _ := theirs.Addrs()
+		if !slices.ContainsFunc(addrs, func(a net.Addr) bool { return a.String() == i.Prefix.String() }) || i.Flags != theirs.Flags&^net.FlagBroadcast {
+			t.Errorf("%+v, want flags %v and one of %v", i, theirs.Flags, addrs)
+		}
+	}
+}
