@@ -74,3 +74,5 @@ func codeList[T any](x *codec, list *[]T, code func(*T)) {
 		code(&(*list)[i])
 	}
 }
+
+func (x *codec) keys(keys *[]Key) { codeList(x, keys, func(k *Key) { integer(x, k) }) }

@@ -34,8 +34,11 @@ type registration struct {
 }
 
 var registry = []registration{
+	{Auto, newAuto, "Keeps what saves the most downloads, by learning what you and your neighbours ask for."},
 	{Split, newSplit, "Keeps the most popular items, and fills the rest with items that no neighbour has."},
+	{Benefit, newBenefit, "Weighs your own tastes against your neighbours', and favours the only copy nearby."},
 	{LUV, newLUV, "Keeps small, often used items that came from far away and stay fresh for long."},
+	{Correlation, newCorrelation, "Keeps together the items that you tend to ask for together."},
 	{LFUMin, newLFUMin, "Drops as few items as it can, the least often used first."},
 	{LRUMin, newLRUMin, "Drops as few items as it can, the longest unused first."},
 	{LRU, newLRU, "Drops the item that has gone unused for longest."},
