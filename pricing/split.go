@@ -71,7 +71,7 @@ func inRange[T int | float64](name string, x, least, most T) error {
 	if x >= least && x <= most {
 		return nil
 	}
-	return fmt.Errorf("%s must be from %v to %v, got %v", name, least, most, x)
+	return fmt.Errorf("%s must be from %d to %d, got %v", name, int64(least), int64(most), x)
 }
 
 func (m SplitModel) group() splitGroup {

@@ -27,6 +27,8 @@ type grammar struct {
 	// A provider.
 
 	// Cost studies.
+	Price priceCmd `cmd:"" help:"Work out what a rebate saves, and the best split of a cache. See \"price split --help\"."`
+	Sim   simCmd   `cmd:"" help:"Simulate devices that cache and share."`
 }
 
 // env is what a command runs in.

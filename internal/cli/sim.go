@@ -1,0 +1,5 @@
+package cli
+
+type simCmd struct {
+	Replay simReplayCmd `cmd:"" help:"Run a request trace through one cache, and count its misses."`
+}
