@@ -1,0 +1,33 @@
+package sim
+
+import (
+	"io"
+
+	"passalong/internal/textfile"
+	"passalong/sim/internal/contacts"
+)
+
+// Contacts describes a contact trace, once the touching or overlapping sightings of
+// each pair have been merged.
+type Contacts struct {
+	Format         string  `json:"format"` // "sociopatterns", "haggle" or "one"
+	Devices        int     `json:"devices"`
+	Contacts       int     `json:"contacts"`
+	ContactSeconds float64 `json:"contact_seconds"`
+	SpanSeconds    float64 `json:"span_seconds"` // from the first contact's start to the last one's end
+}
+
+// ReadContacts reads a trace in the SocioPatterns, Cambridge Haggle or ONE format,
+// which it tells by content. Errors call the trace name.
+func ReadContacts(name string, r io.Reader) (Contacts, error) {
+	f, err := textfile.New(name, r)
+	if err != nil {
+		return Contacts{}, err
+	}
+	defer f.Close()
+	t, err := contacts.Read(f)
+	if err != nil {
+		return Contacts{}, err
+	}
+	return Contacts{string(t.Format), t.Devices, t.Contacts, t.Seconds, t.Span}, nil
+}

@@ -1,0 +1,183 @@
+// Package fleet is the devices of a run: their caches, which run the policies of
+// real devices, what they know of each other, and what they earn.
+package fleet
+
+import (
+	"time"
+
+	"passalong/cache"
+	"passalong/sim/internal/mobility"
+	"passalong/sim/internal/random"
+	"passalong/sim/internal/scenario"
+	"passalong/sim/internal/workload"
+)
+
+// Kind is how a device behaves.
+type Kind uint8
+
+// The kinds of device.
+const (
+	Honest    Kind = iota
+	Selfish        // duplicates more than is best for the provider
+	Rational       // holds what it expects to earn most from
+	FreeRider      // never serves
+)
+
+// Fleet is every device of one run.
+type Fleet struct {
+	Kinds []Kind
+	Books *Books
+
+	c        *scenario.Config
+	graph    mobility.Graph
+	demand   workload.Demand
+	caches   []*cache.Cache
+	stock    stock
+	versions *versions // nil where copies neither expire nor go stale
+	circles  []circle  // nil unless the policy asks who has been near
+	now      float64
+	clock    time.Duration
+
+	together, expiring, listening, informed bool
+}
+
+// New returns devices with empty caches and the given admission rule.
+func New(c *scenario.Config, run int, g mobility.Graph, demand workload.Demand, admission cache.Admission) (*Fleet, error) {
+	_, together := g.(*mobility.Together)
+	policy := cache.Policy(c.Policy)
+	f := &Fleet{
+		Kinds: dealKinds(c, run), Books: newBooks(c, run, g), c: c, graph: g, demand: demand,
+		caches: make([]*cache.Cache, c.Devices), stock: newStock(c, together || c.Rational > 0),
+		together: together, expiring: c.TTL > 0,
+		listening: policy == cache.Auto && c.Scheme != "none", informed: policy == cache.Benefit,
+	}
+	if c.TTL > 0 || c.UpdateEvery > 0 {
+		f.versions = newVersions(c, run)
+	}
+	aware := (policy == cache.Auto || policy == cache.Benefit) && c.Scheme != "none"
+	if aware && !together {
+		f.circles = newCircles(f)
+	}
+	for d, kind := range f.Kinds {
+		cfg := cache.Config{
+			Policy: policy, Capacity: max(int64(c.Slots), c.CacheSize), Admission: admission, ZoneHops: c.Delta,
+			RebateRatio: c.RebateRatio, Lambda: c.Lambda, SizeExponent: c.SizeExponent,
+			SessionGap: clock(c.SessionGap), Support: c.Support,
+		}
+		switch {
+		case kind == Selfish:
+			cfg.Policy, cfg.Lambda, cfg.Admission = cache.Split, c.SelfishLambda, cache.AdmitAll
+		case kind == Rational: // split then keeps the highest tags, which tag makes expected rebates
+			cfg.Policy, cfg.Lambda, cfg.Admission = cache.Split, 1, cache.AdmitAll
+		case aware && together:
+			cfg.Neighbours = group{f, int32(d)}
+		case aware:
+			cfg.Neighbours = &f.circles[d]
+		}
+		var err error
+		if f.caches[d], err = cache.New(cfg); err != nil {
+			return nil, err
+		}
+	}
+	return f, nil
+}
+
+// dealKinds picks the devices that are not honest at random, so that they do not all share a group.
+func dealKinds(c *scenario.Config, run int) []Kind {
+	kinds := make([]Kind, 0, c.Devices)
+	for kind, count := range []int{Honest: c.Devices - c.Selfish - c.Rational - c.FreeRiders, Selfish: c.Selfish, Rational: c.Rational, FreeRider: c.FreeRiders} {
+		for range count {
+			kinds = append(kinds, Kind(kind))
+		}
+	}
+	rng := random.New(c.Seed, run, random.Roles)
+	for i := range kinds {
+		j := rng.IntN(i + 1)
+		kinds[i], kinds[j] = kinds[j], kinds[i]
+	}
+	return kinds
+}
+
+func clock(seconds float64) time.Duration { return time.Duration(seconds * 1e9) }
+
+// SetTime tells the devices what time it is, in seconds.
+func (f *Fleet) SetTime(now float64) { f.now, f.clock = now, clock(now) }
+
+// Access records a device's own request, and reports whether it has a fresh copy.
+func (f *Fleet) Access(d, item int32) bool { return f.caches[d].Access(cache.Key(item), f.clock) }
+
+// Holds reports whether a device has a fresh copy, without counting as a use.
+func (f *Fleet) Holds(d, item int32) bool { return f.caches[d].Holds(cache.Key(item), f.clock) }
+
+// Serves reports whether a device would answer a lookup for the item.
+func (f *Fleet) Serves(d, item int32) bool {
+	if f.stock.bits == nil {
+		return f.Kinds[d] != FreeRider && f.Holds(d, item)
+	}
+	return f.stock.has(d, item) && (!f.expiring || f.Holds(d, item))
+}
+
+// HoldersNear returns the neighbours of d that would serve an item which d itself
+// does not. The list is in room, or is the fleet's own.
+func (f *Fleet) HoldersNear(d, item int32, room []int32) []int32 {
+	var candidates []int32
+	if f.together {
+		if candidates = f.stock.holders(item); !f.expiring {
+			return candidates
+		}
+	} else {
+		candidates = f.graph.Neighbours(d)
+	}
+	room = room[:0]
+	for _, k := range candidates {
+		if f.Serves(k, item) {
+			room = append(room, k)
+		}
+	}
+	return room
+}
+
+// Overhear lets the neighbours of d hear its lookup.
+func (f *Fleet) Overhear(d, item int32) {
+	if f.listening {
+		f.tell(d, item)
+	}
+}
+
+func (f *Fleet) tell(d, item int32) {
+	for _, k := range f.graph.Neighbours(d) {
+		f.caches[k].Overhear(cache.Key(item), f.clock)
+	}
+}
+
+// Served counts handing an item over as a use of it.
+func (f *Fleet) Served(d, item int32) { f.caches[d].Served(cache.Key(item), f.clock) }
+
+// Variety returns how many different items the devices hold, and how many of them all hold.
+func (f *Fleet) Variety() (distinct, common int) {
+	copies := map[cache.Key]int{}
+	for _, c := range f.caches {
+		for e := range c.All() {
+			if c.Holds(e.Key, f.clock) {
+				copies[e.Key]++
+			}
+		}
+	}
+	for _, n := range copies {
+		if n == len(f.caches) {
+			common++
+		}
+	}
+	return len(copies), common
+}
+
+// Cornered returns the share of the correlation policy's evictions in which every
+// cached item was related to the newcomer, and whether there were any evictions.
+func (f *Fleet) Cornered() (share float64, ok bool) {
+	var all, related uint64
+	for _, c := range f.caches {
+		a, r := c.CorrelationEvictions()
+		all, related = all+a, related+r
+	}
+	return float64(related) / float64(max(all, 1)), all > 0
+}

@@ -1,0 +1,123 @@
+package fleet
+
+import (
+	"time"
+
+	"passalong/cache"
+	"passalong/sim/internal/random"
+	"passalong/sim/internal/scenario"
+)
+
+// Copy is what travels with an item: which version it is, and when it expires.
+type Copy struct {
+	version int64
+	expires time.Duration // 0 is never
+}
+
+// versions follows updates at the origin, and which version each device holds.
+type versions struct {
+	c                  *scenario.Config
+	lifetimes, updates random.Stream
+	items              map[int32]edition
+	copies             []map[int32]Copy
+}
+
+type edition struct {
+	version int64
+	until   float64
+}
+
+func newVersions(c *scenario.Config, run int) *versions {
+	return &versions{
+		c: c, lifetimes: random.New(c.Seed, run, random.Lifetimes), updates: random.New(c.Seed, run, random.Updates),
+		items: map[int32]edition{}, copies: make([]map[int32]Copy, c.Devices),
+	}
+}
+
+// current returns an item's version. Updates have no memory, so the next one can be
+// drawn whenever somebody looks, and several that nobody saw count as one.
+func (v *versions) current(item int32, now float64) int64 {
+	if v.c.UpdateEvery == 0 {
+		return 0
+	}
+	e := v.items[item]
+	if now >= e.until {
+		e = edition{e.version + 1, now + v.updates.Exp(v.c.UpdateEvery)}
+		v.items[item] = e
+	}
+	return e.version
+}
+
+// keep records a copy that d has taken, unless it has one that lasts longer.
+func (v *versions) keep(d, item int32, c Copy) {
+	if v.copies[d] == nil {
+		v.copies[d] = map[int32]Copy{}
+	}
+	if c.expires >= v.copies[d][item].expires {
+		v.copies[d][item] = c
+	}
+}
+
+// Original returns the copy that the origin would send now.
+func (f *Fleet) Original(item int32) Copy {
+	if f.versions == nil {
+		return Copy{}
+	}
+	return f.versions.issue(item, f.now)
+}
+
+// latestExpiry keeps a time to live within what a time.Duration can hold.
+const latestExpiry = 250 * 365 * 24 * 3600
+
+func (v *versions) issue(item int32, now float64) Copy {
+	c := Copy{version: v.current(item, now)}
+	if v.c.TTL > 0 {
+		c.expires = clock(min(now+v.lifetimes.Exp(v.c.TTL), latestExpiry)) + 1
+	}
+	return c
+}
+
+// CopyAt returns a device's copy of an item, and whether the origin has a newer version.
+func (f *Fleet) CopyAt(d, item int32) (c Copy, stale bool) {
+	if f.versions == nil {
+		return Copy{}, false
+	}
+	return f.versions.at(d, item, f.now)
+}
+
+func (v *versions) at(d, item int32, now float64) (Copy, bool) {
+	c := v.copies[d][item]
+	return c, c.version != v.current(item, now)
+}
+
+// Refresh replaces a device's copy of an item, if it has one, with a fresher one that passes by.
+func (f *Fleet) Refresh(d, item int32, c Copy) {
+	if f.versions == nil {
+		return
+	}
+	if _, held := f.versions.copies[d][item]; held {
+		f.caches[d].Refresh(cache.Key(item), c.expires)
+		f.versions.keep(d, item, c)
+	}
+}
+
+// Validate asks the origin about each of a device's expired copies, renews those
+// that are still current, drops the rest, and returns how many it asked about.
+func (f *Fleet) Validate(d int32) (asked int) {
+	c := f.caches[d]
+	if at, ok := c.NextExpiry(); !ok || at > f.clock {
+		return 0
+	}
+	for e := range c.All() {
+		if item := int32(e.Key); e.Expires <= f.clock {
+			asked++
+			if _, stale := f.CopyAt(d, item); !stale {
+				f.Refresh(d, item, f.Original(item))
+			}
+		}
+	}
+	for _, key := range c.Expire(f.clock) {
+		f.dropped(d, int32(key))
+	}
+	return asked
+}

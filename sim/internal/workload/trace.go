@@ -1,0 +1,83 @@
+package workload
+
+import (
+	"math"
+	"sync"
+)
+
+// Request is one line of a trace.
+type Request struct {
+	At         float64 // seconds since the first request
+	User, Item int32   // numbered in order of appearance
+}
+
+// Trace is a recorded workload, in order of time.
+type Trace struct {
+	Requests []Request
+	Users    int
+	Sizes    []int64 // by item, as first seen
+	Sized    bool    // the file gave the sizes
+}
+
+// Span returns the trace's length in seconds, at least one.
+func (t *Trace) Span() float64 { return max(t.Requests[len(t.Requests)-1].At, 1) }
+
+// Replay is a trace dealt out to devices: user u is device u mod devices. It is a
+// Demand whose tags and rates are counted over the whole trace, and never change.
+// Runs can share it.
+type Replay struct {
+	trace   *Trace
+	devices int32
+	tags    []float64
+	counts  func() map[[2]int32]int32 // by device and item; few policies ask
+}
+
+// NewReplay deals the trace out to that many devices.
+func NewReplay(t *Trace, devices int) *Replay {
+	r := &Replay{trace: t, devices: int32(devices), tags: make([]float64, len(t.Sizes))}
+	for _, q := range t.Requests {
+		r.tags[q.Item]++
+	}
+	normalise(r.tags)
+	r.counts = sync.OnceValue(func() map[[2]int32]int32 {
+		counts := map[[2]int32]int32{}
+		for _, q := range t.Requests {
+			counts[[2]int32{q.User % r.devices, q.Item}]++
+		}
+		return counts
+	})
+	return r
+}
+
+func (r *Replay) Size(item int32) int64  { return r.trace.Sizes[item] }
+func (r *Replay) Tag(item int32) float64 { return r.tags[item] }
+func (r *Replay) TotalRate() float64     { return float64(len(r.trace.Requests)) / r.trace.Span() }
+func (r *Replay) Shift(float64) bool     { return false }
+
+func (r *Replay) Rate(device, item int32) float64 {
+	return float64(r.counts()[[2]int32{device, item}]) / r.trace.Span()
+}
+
+// Start returns the requests from the first on. They come at their recorded
+// times, answered or not.
+func (r *Replay) Start() Source { return &cursor{r.trace.Requests, r.devices} }
+
+type cursor struct {
+	rest    []Request
+	devices int32
+}
+
+func (c *cursor) Done(int32, float64) {}
+
+func (c *cursor) Due() float64 {
+	if len(c.rest) == 0 {
+		return math.Inf(1)
+	}
+	return c.rest[0].At
+}
+
+func (c *cursor) Take() (device, item int32) {
+	q := c.rest[0]
+	c.rest = c.rest[1:]
+	return q.User % c.devices, q.Item
+}
