@@ -18,9 +18,9 @@ type Contacts struct {
 }
 
 // ReadContacts reads a trace in the SocioPatterns, Cambridge Haggle or ONE format,
-// which it tells by content. Errors call the trace name.
-func ReadContacts(name string, r io.Reader) (Contacts, error) {
-	f, err := textfile.New(name, r)
+// which it tells by content. The path "-" reads stdin, if that is not nil.
+func ReadContacts(path string, stdin io.Reader) (Contacts, error) {
+	f, err := textfile.Open(path, stdin)
 	if err != nil {
 		return Contacts{}, err
 	}
