@@ -35,8 +35,8 @@ type Planner struct {
 }
 
 type replayKey struct {
-	path    string
-	devices int
+	path, tags string
+	devices    int
 }
 
 func once[K comparable, V any](known *map[K]*V, key K, load func() (*V, error)) (*V, error) {
@@ -73,7 +73,7 @@ func (pl *Planner) Plan(config scenario.Config) (*Plan, error) {
 		if err := p.adopt(t); err != nil {
 			return nil, hint.Usage(err)
 		}
-		p.replay, _ = once(&pl.replays, replayKey{c.Trace, c.Devices}, func() (*workload.Replay, error) { return workload.NewReplay(t, c.Devices), nil })
+		p.replay, _ = once(&pl.replays, replayKey{c.Trace, c.Tags, c.Devices}, func() (*workload.Replay, error) { return workload.NewReplay(t, c.Devices, c.Tags), nil })
 	} else {
 		p.settleLength()
 	}

@@ -19,6 +19,9 @@ func (g group) Reach() float64 { return float64(len(g.f.caches) - 1) }
 
 func (g group) Holders(key cache.Key, reaches []float64) []float64 {
 	for _, k := range g.f.stock.holders(int32(key)) {
+		if len(reaches) == maxKnown {
+			break
+		}
 		if k != g.d && (!g.f.expiring || g.f.Holds(k, int32(key))) {
 			reaches = append(reaches, 1)
 		}

@@ -61,7 +61,7 @@ func New(c *scenario.Config, run int, g mobility.Graph, demand workload.Demand, 
 	for d, kind := range f.Kinds {
 		cfg := cache.Config{
 			Policy: policy, Capacity: max(int64(c.Slots), c.CacheSize), Admission: admission, ZoneHops: c.Delta,
-			RebateRatio: c.RebateRatio, Lambda: c.Lambda, SizeExponent: c.SizeExponent,
+			RebateRatio: c.RebateRatio, PerByte: c.PerByte, Lambda: c.Lambda, SizeExponent: c.SizeExponent,
 			SessionGap: clock(c.SessionGap), Support: c.Support,
 		}
 		switch {
@@ -137,7 +137,7 @@ func (f *Fleet) HoldersNear(d, item int32, room []int32) []int32 {
 	return room
 }
 
-// Overhear lets the neighbours of d hear its lookup.
+// Overhear lets the neighbours of d hear its lookup: as many as a real device connects to.
 func (f *Fleet) Overhear(d, item int32) {
 	if f.listening {
 		f.tell(d, item)
@@ -145,7 +145,8 @@ func (f *Fleet) Overhear(d, item int32) {
 }
 
 func (f *Fleet) tell(d, item int32) {
-	for _, k := range f.graph.Neighbours(d) {
+	near := f.graph.Neighbours(d)
+	for _, k := range near[:min(len(near), maxKnown)] {
 		f.caches[k].Overhear(cache.Key(item), f.clock)
 	}
 }

@@ -93,7 +93,7 @@ func (f *Fleet) Retag() {
 func (f *Fleet) rates(d, item int32) (own, others float64) {
 	own = f.demand.Rate(d, item)
 	if f.circles == nil {
-		return own, max(f.demand.TotalRate()*f.demand.Tag(item)-own, 0)
+		return own, max(f.demand.TotalRate(item)-own, 0)
 	}
 	for _, a := range f.circles[d].all {
 		others += a.reach(f.now) * f.demand.Rate(a.device, item)

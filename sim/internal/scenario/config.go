@@ -32,6 +32,7 @@ type Config struct {
 	CacheSize      int64
 	RebateRatio    float64
 	RelayShare     float64
+	PerByte        bool
 
 	Lambda       float64
 	SizeExponent float64
@@ -41,6 +42,7 @@ type Config struct {
 	Workload         string
 	Trace            string
 	Fold             int
+	Tags             string
 	Items            int
 	Zipf             float64
 	SizeMin, SizeMax int64

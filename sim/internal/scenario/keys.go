@@ -30,6 +30,7 @@ func Sections() []Section {
 			{"cache_size", "0", "Bytes that one cache holds, in place of slots. Setting it clears slots.", size(func(c *C) *int64 { return &c.CacheSize }, 0, 1<<50)},
 			{"rebate_ratio", "0.5", "The rebate as a fraction of the download cost, Cr/Cd.", number(func(c *C) *float64 { return &c.RebateRatio }, 0, 1)},
 			{"relay_share", "0.25", "The part of a rebate that the relays of a transfer divide.", number(func(c *C) *float64 { return &c.RelayShare }, 0, 1)},
+			{"per_byte", "false", "Devices take a download to cost in proportion to its size, so they lower byte_cost rather than cost.", flag(func(c *C) *bool { return &c.PerByte })},
 		}},
 		{"Policies", []Key{
 			{"lambda", "best", "split: the part of a cache that may hold duplicates, or \"best\" for the cost model's optimum.", orWord(number(func(c *C) *float64 { return &c.Lambda }, 0, 1), "best", func(c *C) *float64 { return &c.Lambda }, Best)},
@@ -41,6 +42,7 @@ func Sections() []Section {
 			{"workload", "zipf", "Independent requests, or sessions of related items.", choice(func(c *C) *string { return &c.Workload }, "zipf", "correlated")},
 			{"trace", "", "A request trace with users, replayed once in place of the workload. It brings its own items, sizes and times.", file(func(c *C) *string { return &c.Trace })},
 			{"fold", "0", "trace: deal its users out to this many devices; 0 gives each user a device.", whole(func(c *C) *int { return &c.Fold }, 0, MaxDevices)},
+			{"tags", "requests", "trace: an item's popularity tag is its share of the whole trace's requests, or of its purchases (a device's first request for it), or 0.", choice(func(c *C) *string { return &c.Tags }, "requests", "purchases", "none")},
 			{"items", "5000", "Number of items on sale.", whole(func(c *C) *int { return &c.Items }, 1, MaxItems)},
 			{"zipf", "0.8", "Skew of popularity; 0 makes all items equally popular.", number(func(c *C) *float64 { return &c.Zipf }, 0, 10)},
 			{"size_min", "1MB", "Item sizes are uniform from this size ...", size(func(c *C) *int64 { return &c.SizeMin }, 1, 256<<30)},

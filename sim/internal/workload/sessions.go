@@ -70,5 +70,5 @@ func (s *sessions) Tag(item int32) float64 { return s.tags[item] }
 func (s *sessions) Rate(_, item int32) float64 {
 	return s.tags[item] * MeanRate(s.c) / s.c.Interval
 }
-func (s *sessions) TotalRate() float64 { return float64(s.c.Devices) * MeanRate(s.c) / s.c.Interval }
-func (s *sessions) Shift(float64) bool { return false }
+func (s *sessions) TotalRate(item int32) float64 { return float64(s.c.Devices) * s.Rate(0, item) }
+func (s *sessions) Shift(float64) bool           { return false }

@@ -26,19 +26,18 @@ func (t *Trace) Span() float64 { return max(t.Requests[len(t.Requests)-1].At, 1)
 // Demand whose tags and rates are counted over the whole trace, and never change.
 // Runs can share it.
 type Replay struct {
-	trace   *Trace
-	devices int32
-	tags    []float64
-	counts  func() map[[2]int32]int32 // by device and item; few policies ask
+	trace       *Trace
+	devices     int32
+	asked, tags []float64                 // by item
+	counts      func() map[[2]int32]int32 // by device and item; few policies ask
 }
 
-// NewReplay deals the trace out to that many devices.
-func NewReplay(t *Trace, devices int) *Replay {
-	r := &Replay{trace: t, devices: int32(devices), tags: make([]float64, len(t.Sizes))}
+// NewReplay deals the trace out to that many devices. tags is the value of that scenario key.
+func NewReplay(t *Trace, devices int, tags string) *Replay {
+	r := &Replay{trace: t, devices: int32(devices), asked: make([]float64, len(t.Sizes)), tags: make([]float64, len(t.Sizes))}
 	for _, q := range t.Requests {
-		r.tags[q.Item]++
+		r.asked[q.Item]++
 	}
-	normalise(r.tags)
 	r.counts = sync.OnceValue(func() map[[2]int32]int32 {
 		counts := map[[2]int32]int32{}
 		for _, q := range t.Requests {
@@ -46,13 +45,23 @@ func NewReplay(t *Trace, devices int) *Replay {
 		}
 		return counts
 	})
+	switch tags {
+	case "requests":
+		copy(r.tags, r.asked)
+		normalise(r.tags)
+	case "purchases":
+		for purchase := range r.counts() {
+			r.tags[purchase[1]]++
+		}
+		normalise(r.tags)
+	}
 	return r
 }
 
-func (r *Replay) Size(item int32) int64  { return r.trace.Sizes[item] }
-func (r *Replay) Tag(item int32) float64 { return r.tags[item] }
-func (r *Replay) TotalRate() float64     { return float64(len(r.trace.Requests)) / r.trace.Span() }
-func (r *Replay) Shift(float64) bool     { return false }
+func (r *Replay) Size(item int32) int64        { return r.trace.Sizes[item] }
+func (r *Replay) Tag(item int32) float64       { return r.tags[item] }
+func (r *Replay) TotalRate(item int32) float64 { return r.asked[item] / r.trace.Span() }
+func (r *Replay) Shift(float64) bool           { return false }
 
 func (r *Replay) Rate(device, item int32) float64 {
 	return float64(r.counts()[[2]int32{device, item}]) / r.trace.Span()

@@ -24,8 +24,8 @@ type Demand interface {
 	Tag(item int32) float64
 	// Rate returns a device's requests for an item in a second.
 	Rate(device, item int32) float64
-	// TotalRate returns the requests of all devices in a second.
-	TotalRate() float64
+	// TotalRate returns the requests of all devices for an item in a second.
+	TotalRate(item int32) float64
 	// Shift brings popularity up to time t, and reports whether the tags have changed.
 	Shift(t float64) bool
 }

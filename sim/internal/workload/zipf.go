@@ -173,7 +173,7 @@ func (z *zipf) Rate(d, item int32) float64 {
 	return z.rates[d] * z.chance(z.start(d), z.wrap(item+z.offset))
 }
 
-func (z *zipf) TotalRate() float64 { return z.total }
+func (z *zipf) TotalRate(item int32) float64 { return z.total * z.Tag(item) }
 
 // Shift turns the ranking so that the least popular items come out on top, as new
 // releases do, and every other item falls by that many places.
