@@ -3,6 +3,7 @@ package plain
 
 import (
 	"regexp"
+	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -73,4 +74,12 @@ func FileName(title, ext string) string {
 		stem = "_" + stem
 	}
 	return stem + ext
+}
+
+// Count writes n with a noun whose plural ends in s, as in "1 item" or "3 items".
+func Count[N int | int64](n N, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return strconv.FormatInt(int64(n), 10) + " " + noun
 }

@@ -1,0 +1,42 @@
+VERSION := $(shell git describe --always --dirty --abbrev=12 2>/dev/null)
+BUILD := go build -ldflags "-s -w -X passalong/internal/cli.version=$(VERSION)"
+
+.PHONY: build cli demo test test-race lint soak predict fuzz clean
+
+# bin/passalong, with the window.
+build:
+	$(BUILD) -o bin/passalong .
+
+# bin/passalong-cli, which needs only Go and a C compiler.
+cli:
+	$(BUILD) -tags nogui -o bin/passalong-cli .
+
+demo: cli
+	bin/passalong-cli demo
+
+test:
+	go test -tags nogui ./...
+
+test-race:
+	go test -tags nogui -race -short -timeout 30m ./...
+
+lint:
+	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "gofmt would change: $$unformatted"; exit 1; }
+	golangci-lint run ./...
+	go vet -tags nogui ./...
+
+# A market under 200 kills and cut links. SEED chooses the moments.
+soak:
+	go test -tags nogui ./e2e -count=1 -v -timeout 20m -run '^TestSoak$$' -kills 200 -seed $(or $(SEED),1)
+
+# Eight real devices beside the simulator, on the same 2,000 requests.
+predict:
+	go test -tags nogui ./internal/node -count=1 -v -timeout 30m -run '^TestSimulatorPredictsDevices$$' -requests 2000
+
+# Every fuzz target, for FUZZTIME each.
+fuzz:
+	@set -e; grep -rHo --include='*_test.go' '^func Fuzz[A-Za-z]*' . | sed 's|/[^/]*:func | |' | while read -r dir name; do \
+		go test -tags nogui "$$dir" -run '^$$' -fuzz "^$$name$$" -fuzztime $(or $(FUZZTIME),2m); done
+
+clean:
+	rm -rf bin dist
