@@ -1,0 +1,54 @@
+package sim_test
+
+import (
+	"math"
+	"os"
+	"strings"
+	"testing"
+
+	"passalong/cache"
+	"passalong/sim"
+)
+
+// The counts are those of libCacheSim at commit aa0fc40, with no warm-up.
+func TestReplayMissesAsOftenAsLibCacheSim(t *testing.T) {
+	policies := []cache.Policy{cache.LRU, cache.LFU, cache.Sieve, cache.GDSF, cache.Belady}
+	for _, c := range []struct {
+		file     string
+		capacity int64
+		bytes    bool
+		misses   []int64
+	}{
+		{"web07.txt", 100, false, []int64{50691, 57329, 48079, 46807, 39146}},
+		{"web07.txt", 1000, false, []int64{37750, 41889, 35582, 35708, 27720}},
+		{"epa-get200.csv", 256 << 10, true, []int64{21646, 19087, 19744, 16701}},
+		{"epa-get200.csv", 2 << 20, true, []int64{15038, 12453, 13119, 9303}},
+	} {
+		path := "../../shared/data/" + c.file
+		if _, err := os.Stat(path); err != nil {
+			t.Skipf("needs a public trace: %v", err)
+		}
+		for i, want := range c.misses {
+			got, err := sim.Replay(t.Context(), sim.ReplayOptions{Path: path, Bytes: c.bytes, Cache: cache.Config{Policy: policies[i], Capacity: c.capacity}})
+			slack := 0.0
+			if policies[i] == cache.GDSF { // its counts vary between versions
+				slack = 0.01 * float64(want)
+			}
+			if err != nil || math.Abs(float64(got.Misses-want)) > slack {
+				t.Errorf("%s, %d, %s: %d misses, %v; want %d", c.file, c.capacity, policies[i], got.Misses, err, want)
+			}
+		}
+	}
+}
+
+func TestReplayKeepsAnObjectsFirstSizeAndEvictsNothingForAGiant(t *testing.T) {
+	const trace = "key,size\na,6\nb,4\na,9\ngiant,11\nb,4\na,6\n"
+	for _, policy := range append(cache.Policies(), cache.Belady) {
+		got, err := sim.Replay(t.Context(), sim.ReplayOptions{
+			Path: "-", Stdin: strings.NewReader(trace), Bytes: true, Cache: cache.Config{Policy: policy, Capacity: 10},
+		})
+		if want := (sim.ReplayResult{Requests: 6, Misses: 3, Bytes: 40, MissedBytes: 21, Sized: true}); err != nil || got != want {
+			t.Errorf("%s: got %+v, %v; want %+v", policy, got, err, want)
+		}
+	}
+}
