@@ -17,8 +17,9 @@ demo: cli
 test:
 	go test -tags nogui ./...
 
+# The tests of internal/e2e are left out: the binary that they run is not instrumented.
 test-race:
-	go test -tags nogui -race -short -timeout 30m ./...
+	go test -tags nogui -race -short -timeout 30m $$(go list -tags nogui ./... | grep -v /e2e)
 
 lint:
 	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "gofmt would change: $$unformatted"; exit 1; }
@@ -27,7 +28,7 @@ lint:
 
 # A market under 200 kills and cut links. SEED chooses the moments.
 soak:
-	go test -tags nogui ./e2e -count=1 -v -timeout 20m -run '^TestSoak$$' -kills 200 -seed $(or $(SEED),1)
+	go test -tags nogui ./internal/e2e -count=1 -v -timeout 20m -run '^TestSoak$$' -kills 200 -seed $(or $(SEED),1)
 
 # Eight real devices beside the simulator, on the same 2,000 requests.
 predict:

@@ -21,7 +21,26 @@ type grammar struct {
 	JSON bool   `help:"Print one JSON value on standard output."`
 	Dir  string `help:"Data folder. The default is $$PASSALONG_DIR, then the system's data folder; a provider has a default of its own." placeholder:"DIR"`
 
-	// A device.
+	Join    joinCmd    `cmd:"" group:"device" help:"Join a provider by its link."`
+	Serve   serveCmd   `cmd:"" group:"device" help:"Share with neighbours and settle rebates, until stopped."`
+	Status  statusCmd  `cmd:"" group:"device" help:"Show the balance, the earnings and the cache."`
+	Peers   peersCmd   `cmd:"" group:"device" help:"List the neighbours of the same provider."`
+	Catalog catalogCmd `cmd:"" group:"device" help:"List or search what is on sale."`
+	Redeem  redeemCmd  `cmd:"" group:"device" help:"Add a voucher to the balance."`
+	Buy     buyCmd     `cmd:"" group:"device" help:"Buy an item, without downloading it."`
+	Get     getCmd     `cmd:"" group:"device" help:"Fetch an item that you own, from neighbours where they have it."`
+	Library libraryCmd `cmd:"" group:"device" help:"List your purchases."`
+	Keep    keepCmd    `cmd:"" group:"device" help:"Protect a purchase from eviction."`
+	Release releaseCmd `cmd:"" group:"device" help:"Leave a purchase to the cache's policy. You still own it."`
+	Carry   carryCmd   `cmd:"" group:"device" help:"Cache items that you do not own, sealed, to serve them."`
+	Settle  settleCmd  `cmd:"" group:"device" help:"Hand in receipts, and fetch a statement."`
+	Cache   cacheCmd   `cmd:"" group:"device" help:"Show the cache."`
+	Ledger  ledgerCmd  `cmd:"" group:"device" help:"List, verify or export the books."`
+	Config  configCmd  `cmd:"" group:"device" help:"Show or change the settings."`
+	Backup  backupCmd  `cmd:"" group:"device" help:"Save the identity, the licences and the books under a passphrase."`
+	Restore restoreCmd `cmd:"" group:"device" help:"Bring a backup back."`
+	Doctor  doctorCmd  `cmd:"" group:"device" help:"Say why no neighbour or provider is seen, and what to try."`
+
 	Version versionCmd `cmd:"" help:"Print the version."`
 
 	// A provider.
@@ -69,6 +88,7 @@ func run(e *env, args []string) error {
 	parser, err := kong.New(&g,
 		kong.Name("passalong"),
 		kong.Description("Buy content from a provider, fetch it from neighbours, and earn rebates by passing it along."),
+		kong.ExplicitGroups([]kong.Group{{Key: "device", Title: "On a device:"}}),
 		kong.Writers(e.stdout, e.stderr),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}),
 	)

@@ -21,6 +21,12 @@ import (
 // ErrLocked says that another process has the data folder.
 var ErrLocked = errors.New("another Passalong is using this data folder")
 
+// Locked returns an ErrLocked that names the process which has dir.
+func Locked(dir string) error {
+	pid, _ := os.ReadFile(folder(dir).join("run", "pid"))
+	return fmt.Errorf("%w: process %s holds %s", ErrLocked, strings.TrimSpace(string(pid)), dir)
+}
+
 // A folder is a device's data. All but its cache and run folders is precious.
 type folder string
 
@@ -47,9 +53,7 @@ func (f folder) lock() (unlock func() error, err error) {
 	case err != nil:
 		return nil, err
 	case !locked:
-		pid, _ := os.ReadFile(f.join("run", "pid"))
-		return nil, hint.With(fmt.Errorf("%w: process %s holds %s", ErrLocked, strings.TrimSpace(string(pid)), f),
-			`wait for it, or run "passalong serve" so that commands can run side by side`)
+		return nil, hint.With(Locked(string(f)), `wait for it, or run "passalong serve" so that commands can run side by side`)
 	}
 	// Only a help for messages, so a full disk must not stop the device here.
 	_ = os.WriteFile(f.join("run", "pid"), []byte(strconv.Itoa(os.Getpid())+"\n"), 0o600)

@@ -1,0 +1,71 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"golang.org/x/term"
+
+	"passalong/internal/hint"
+	"passalong/internal/textfile"
+)
+
+const maxPassphraseFile = 4 << 10
+
+// passphraseFlag gives a command a passphrase that no other user can see in the list of processes.
+type passphraseFlag struct {
+	PassphraseFile string `help:"Read the passphrase from the first line of this file, or of standard input if it is \"-\". Otherwise it is asked for." placeholder:"FILE"`
+}
+
+// passphrase reads it. A new one is asked for twice.
+func (f passphraseFlag) passphrase(e *env, isNew bool) (string, error) {
+	if f.PassphraseFile != "" {
+		text, err := textfile.ReadAll(f.PassphraseFile, e.stdin, maxPassphraseFile)
+		if err != nil {
+			return "", err
+		}
+		for line := range strings.Lines(string(text)) {
+			if line = strings.TrimSuffix(line, "\n"); line != "" {
+				return line, nil
+			}
+		}
+		return "", hint.Usage(fmt.Errorf("%s holds no passphrase", f.PassphraseFile))
+	}
+	first, err := e.askSecret("Passphrase: ")
+	if err != nil || !isNew {
+		return first, err
+	}
+	second, err := e.askSecret("The same again: ")
+	if err == nil && second != first {
+		err = hint.With(errors.New("the two passphrases differ"), "try again")
+	}
+	return first, err
+}
+
+func (e *env) askSecret(prompt string) (string, error) {
+	in, ok := e.stdin.(*os.File)
+	if !ok || !term.IsTerminal(int(in.Fd())) {
+		return "", hint.Usage(hint.With(errors.New("there is no terminal to ask for the passphrase on"), `give it with "--passphrase-file FILE"`))
+	}
+	state, err := term.GetState(int(in.Fd()))
+	if err != nil {
+		return "", err
+	}
+	fmt.Fprint(e.stderr, prompt)
+	defer fmt.Fprintln(e.stderr)
+	var secret []byte
+	read := make(chan error, 1)
+	go func() {
+		var err error
+		secret, err = term.ReadPassword(int(in.Fd()))
+		read <- err
+	}()
+	select {
+	case err := <-read:
+		return string(secret), err
+	case <-e.ctx.Done(): // the read cannot be cancelled, but the process is about to end
+		return "", errors.Join(e.ctx.Err(), term.Restore(int(in.Fd()), state))
+	}
+}

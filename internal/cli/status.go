@@ -1,0 +1,45 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"time"
+
+	"passalong/internal/control"
+	"passalong/internal/node"
+	"passalong/internal/plain"
+	"passalong/internal/units"
+	"passalong/pricing"
+)
+
+type statusCmd struct{}
+
+func (statusCmd) Run(e *env) error {
+	return report(e, reachFlags{}, control.Status, control.None{}, func(w io.Writer, s node.Status, c pricing.Currency) {
+		rows := [][]string{
+			{"Device", s.Name},
+			{"Account", string(s.Account)},
+			{"Provider", s.Provider},
+			{"Balance", c.Format(s.Balance)},
+			{"Earned", c.Format(s.Earned)},
+			{"Pending", c.Format(s.Pending)},
+			{"Cache", fmt.Sprintf("%s, of which %s is kept purchases", units.Size(s.CacheBytes), units.Size(s.KeptBytes))},
+			{"Running", yesNo(s.Running)},
+		}
+		for _, addr := range s.Addrs {
+			rows = append(rows, []string{"Address", addr})
+		}
+		if s.Owed > 0 {
+			rows = append(rows, []string{"Owed", c.Format(s.Owed) + ", signed for beyond a ticket's budget"})
+		}
+		if s.Waiting > 0 {
+			rows = append(rows, []string{"Waiting", plain.Count(s.Waiting, "request") + ", until the provider is in reach"})
+		}
+		if !s.WentBack.IsZero() {
+			rows = append(rows, []string{"Warning", "on " + s.WentBack.Format(time.DateOnly) + " " + wentBack})
+		}
+		table(w, rows)
+	})
+}
+
+const wentBack = "the statement went back: the provider was restored from an older backup"
