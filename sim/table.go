@@ -9,15 +9,7 @@ import (
 
 // Table returns the main figures as text, with a header first. JSON and CSV have them all.
 func (r *Result) Table() [][]string {
-	names := []string{"cost", "saving", "local_hit", "nearby_hit", "origin", "latency_ms"}
-	for _, name := range []string{"selfish_rebate", "free_rider_rebate"} {
-		if r.measures(name) {
-			names = append(names, name)
-		}
-	}
-	if slices.Contains(names, "selfish_rebate") || slices.Contains(names, "free_rider_rebate") {
-		names = append(names, "honest_rebate")
-	}
+	names := r.mainMeasures()
 	keys := slices.Clone(r.Swept)
 	if !slices.Contains(keys, "policy") {
 		keys = append(keys, "policy")
@@ -37,6 +29,19 @@ func (r *Result) Table() [][]string {
 		table = append(table, cells)
 	}
 	return table
+}
+
+func (r *Result) mainMeasures() []string {
+	names := []string{"cost", "saving", "local_hit", "nearby_hit", "origin", "latency_ms"}
+	for _, name := range []string{"selfish_rebate", "free_rider_rebate"} {
+		if r.measures(name) {
+			names = append(names, name)
+		}
+	}
+	if slices.Contains(names, "selfish_rebate") || slices.Contains(names, "free_rider_rebate") {
+		names = append(names, "honest_rebate")
+	}
+	return names
 }
 
 // measures reports whether any row has the measure.

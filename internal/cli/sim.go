@@ -11,11 +11,12 @@ import (
 )
 
 type simCmd struct {
-	Study    simRunCmd      `cmd:"" name:"run" help:"Simulate a scenario, or sweep some of its keys."`
-	List     simListCmd     `cmd:"" help:"Name the built-in scenarios."`
-	Show     simShowCmd     `cmd:"" help:"Print a scenario as TOML, with every key explained."`
-	Contacts simContactsCmd `cmd:"" help:"Say what a contact trace holds."`
-	Replay   simReplayCmd   `cmd:"" help:"Run a request trace through one cache, and count its misses."`
+	Study     simRunCmd       `cmd:"" name:"run" help:"Simulate a scenario, or sweep some of its keys."`
+	List      simListCmd      `cmd:"" help:"Name the built-in scenarios."`
+	Show      simShowCmd      `cmd:"" help:"Print a scenario as TOML, with every key explained."`
+	Contacts  simContactsCmd  `cmd:"" help:"Say what a contact trace holds."`
+	Reproduce simReproduceCmd `cmd:"" help:"Run the five papers' experiments, and set each claim beside what was measured. This takes minutes."`
+	Replay    simReplayCmd    `cmd:"" help:"Run a request trace through one cache, and count its misses."`
 }
 
 type simListCmd struct{}

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
 	"os"
@@ -18,6 +19,7 @@ import (
 type simRunCmd struct {
 	scenarioArgs
 	CSV   string `placeholder:"FILE" help:"Also save every measure as CSV."`
+	HTML  string `placeholder:"FILE" help:"Also save one page with tables, charts and the scenario."`
 	Shard string `placeholder:"I/N" help:"Run only the Ith of N parts of a sweep, counted from 1."`
 }
 
@@ -30,7 +32,7 @@ func (c *simRunCmd) Run(e *env) error {
 	if opts.Shard, opts.Shards, err = parseShard(c.Shard); err != nil {
 		return err
 	}
-	if err := checkReportPaths(c.CSV); err != nil {
+	if err := checkReportPaths(c.CSV, c.HTML); err != nil {
 		return err
 	}
 	bar := runsBar{env: e}
@@ -40,7 +42,7 @@ func (c *simRunCmd) Run(e *env) error {
 	if err != nil {
 		return err
 	}
-	if err := saveReport(c.CSV, result.WriteCSV); err != nil {
+	if err := cmp.Or(saveReport(c.CSV, result.WriteCSV), saveReport(c.HTML, result.WriteHTML)); err != nil {
 		return err
 	}
 	return emit(e, result.Rows, func(w io.Writer) { table(w, result.Table()) })

@@ -28,9 +28,7 @@ type errand struct {
 func (r *run) request(measured bool) {
 	d, item := r.source.Take()
 	w := want{d, item, r.now, measured}
-	if r.c.Validate {
-		r.validate(w)
-	}
+	r.measuring = measured
 	if r.fleet.Access(d, item) {
 		r.hit(w)
 		r.source.Done(d, r.now)
@@ -60,13 +58,13 @@ func (r *run) hit(w want) {
 	}
 }
 
-// validate has a device ask the origin about the copies that have expired since its
-// last request. The request itself does not wait for the replies.
-func (r *run) validate(w want) {
-	for range r.fleet.Validate(w.device) {
-		e := r.newErrand(w)
+// validate has a device ask the origin about a copy that has just expired.
+func (r *run) validate() {
+	d, copies := r.fleet.Validate()
+	for range copies {
+		e := r.newErrand(want{device: d, measured: r.measuring})
 		e.validation = true
-		r.scheme.Ask(&e.Trip, w.device)
+		r.scheme.Ask(&e.Trip, d)
 		r.dispatch(e)
 	}
 }

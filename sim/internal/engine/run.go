@@ -32,11 +32,12 @@ type run struct {
 	demand  workload.Demand
 	tally   measure.Tally
 
-	now      float64
-	lookup   scheme.Lookup
-	underway agenda.Queue[*errand]
-	idle     []*errand
-	waiting  *waitingRoom // nil without patience
+	now       float64
+	measuring bool // the latest request was measured
+	lookup    scheme.Lookup
+	underway  agenda.Queue[*errand]
+	idle      []*errand
+	waiting   *waitingRoom // nil without patience
 }
 
 func (p *Plan) graph(number int) mobility.Graph {
@@ -99,7 +100,7 @@ func (r *run) loop(ctx context.Context) error {
 		if events%4096 == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		request, deadline := never, never
+		request, deadline, expiry := never, never, never
 		if made < requests {
 			if request = r.source.Due(); request > end {
 				request = never
@@ -108,7 +109,13 @@ func (r *run) loop(ctx context.Context) error {
 		if r.waiting != nil {
 			deadline = r.waiting.due()
 		}
+		if r.c.Validate && request != never {
+			expiry = r.fleet.NextValidation()
+		}
 		other := request
+		if expiry < other {
+			other = expiry
+		}
 		if deadline < other {
 			other = deadline
 		}
@@ -128,6 +135,9 @@ func (r *run) loop(ctx context.Context) error {
 			change = r.graph.Next()
 		case leg == next:
 			r.advance(other)
+		case expiry == next:
+			r.setTime(next)
+			r.validate()
 		case deadline == next:
 			r.setTime(next)
 			r.takeTurn()

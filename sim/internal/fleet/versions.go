@@ -1,9 +1,11 @@
 package fleet
 
 import (
+	"math"
 	"time"
 
 	"passalong/cache"
+	"passalong/sim/internal/agenda"
 	"passalong/sim/internal/random"
 	"passalong/sim/internal/scenario"
 )
@@ -20,6 +22,7 @@ type versions struct {
 	lifetimes, updates random.Stream
 	items              map[int32]edition
 	copies             []map[int32]Copy
+	expiries           agenda.Queue[int32] // of devices that validate; an entry may outlive its copy
 }
 
 type edition struct {
@@ -55,6 +58,9 @@ func (v *versions) keep(d, item int32, c Copy) {
 	}
 	if c.expires >= v.copies[d][item].expires {
 		v.copies[d][item] = c
+		if v.c.Validate && c.expires != 0 {
+			v.expiries.Push(c.expires.Seconds()*(1+1e-15)+1e-6, d) // late enough for any rounding
+		}
 	}
 }
 
@@ -101,12 +107,21 @@ func (f *Fleet) Refresh(d, item int32, c Copy) {
 	}
 }
 
-// Validate asks the origin about each of a device's expired copies, renews those
-// that are still current, drops the rest, and returns how many it asked about.
-func (f *Fleet) Validate(d int32) (asked int) {
+// NextValidation returns when Validate is next due, or +Inf.
+func (f *Fleet) NextValidation() float64 {
+	if f.versions == nil {
+		return math.Inf(1)
+	}
+	return f.versions.expiries.Due()
+}
+
+// Validate has the device whose turn it is ask the origin about its expired copies. It
+// renews those that are still current, drops the rest, and returns how many it asked about.
+func (f *Fleet) Validate() (d int32, asked int) {
+	d = f.versions.expiries.Pop()
 	c := f.caches[d]
 	if at, ok := c.NextExpiry(); !ok || at > f.clock {
-		return 0
+		return d, 0
 	}
 	for e := range c.All() {
 		if item := int32(e.Key); e.Expires <= f.clock {
@@ -119,5 +134,5 @@ func (f *Fleet) Validate(d int32) (asked int) {
 	for _, key := range c.Expire(f.clock) {
 		f.dropped(d, int32(key))
 	}
-	return asked
+	return d, asked
 }

@@ -49,8 +49,8 @@ func All() []Measure {
 	type T = Tally
 	return []Measure{
 		{"cost", "Provider's cost of a request (Cd = 1)", each(func(t *T) float64 { return float64(t.Requests[Origin]) + downloads(t.Paid) })},
-		{"saving", "Downloads that neighbours spared, less rebates (Cd a request)", each(func(t *T) float64 { return float64(t.Requests[Zone]+t.Requests[Remote]) - downloads(t.Paid) })},
-		{"local_hit", "Share of requests from the device's own cache", share(Local)},
+		{"saving", "Saved by sharing, after rebates (Cd a request)", each(func(t *T) float64 { return float64(t.Requests[Zone]+t.Requests[Remote]) - downloads(t.Paid) })},
+		{"local_hit", "Share of requests from the own cache", share(Local)},
 		{"nearby_hit", "Share of requests from other devices", share(Zone, Remote)},
 		{"origin", "Share of requests from the origin", share(Origin)},
 		{"zone_hit", "Share of requests from the zone or cluster", share(Zone)},
@@ -84,6 +84,16 @@ func All() []Measure {
 		{"free_rider_rebate", "A free rider's earnings, as a relay (Cd)", func(t *T) float64 { return mean(t.FreeRiders) }},
 		{"measured_requests", "Requests measured in one run", func(t *T) float64 { return float64(t.Total()) }},
 	}
+}
+
+// Label returns the label of the measure of that name, or "".
+func Label(name string) string {
+	for _, m := range All() {
+		if m.Name == name {
+			return m.Label
+		}
+	}
+	return ""
 }
 
 // Sample is one run's value of each measure of All, and its counts by item if they were asked for.

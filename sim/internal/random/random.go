@@ -3,8 +3,8 @@
 package random
 
 import (
-	"math"
 	"math/bits"
+	"math/rand/v2"
 )
 
 // Purpose names one of a run's independent streams.
@@ -59,4 +59,4 @@ func (s *Stream) Float() float64 { return float64(int64(s.Uint64()>>11)) / (1 <<
 func (s *Stream) Between(low, high float64) float64 { return low + (high-low)*s.Float() }
 
 // Exp returns an exponentially distributed number with the given mean.
-func (s *Stream) Exp(mean float64) float64 { return -mean * math.Log(1-s.Float()) }
+func (s *Stream) Exp(mean float64) float64 { return mean * rand.New(s).ExpFloat64() }

@@ -17,21 +17,23 @@ var builtins embed.FS
 // Names lists the built-in scenarios, one for each paper.
 func Names() []string { return []string{"split", "zone", "cluster", "group", "correlation"} }
 
+// Source returns the file of the built-in scenario of that name, or "".
+func Source(name string) string {
+	text, _ := builtins.ReadFile("builtin/" + name + ".toml") // it fails only for another name
+	return string(text)
+}
+
 // Builtin returns the built-in scenario of that name.
 func Builtin(name string) (*Study, error) {
 	lower := strings.ToLower(name)
 	if !slices.Contains(Names(), lower) {
 		return nil, hint.Usage(suggest(fmt.Errorf("no scenario is called %q", name), lower, Names(), `"passalong sim list" names the built-in ones`))
 	}
-	text, err := builtins.ReadFile("builtin/" + lower + ".toml")
+	s, err := Parse(lower, []byte(Source(lower)))
 	if err != nil {
 		return nil, err
 	}
-	s, err := Parse(lower, text)
-	if err != nil {
-		return nil, err
-	}
-	first, _, _ := strings.Cut(string(text), "\n")
+	first, _, _ := strings.Cut(Source(lower), "\n")
 	s.About = strings.TrimSpace(strings.TrimPrefix(first, "#"))
 	return s, nil
 }

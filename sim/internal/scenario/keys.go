@@ -58,7 +58,7 @@ func Sections() []Section {
 			{"session_share", "0.8", "correlated: the chance that a session asks for each item related to its subject.", number(func(c *C) *float64 { return &c.SessionShare }, 0.01, 1)},
 			{"ttl", "0s", "Mean time to live of a copy, drawn when it leaves the origin; 0s is for ever.", duration(func(c *C) *float64 { return &c.TTL }, 0, 100*year)},
 			{"update_every", "0s", "Mean time between new versions of one item; 0s is never.", duration(func(c *C) *float64 { return &c.UpdateEvery }, 0, 100*year)},
-			{"validate", "false", "Ask the origin whether an expired copy is still current before fetching it again.", flag(func(c *C) *bool { return &c.Validate })},
+			{"validate", "false", "When a copy expires, ask the origin whether it is still current, and keep it if so.", flag(func(c *C) *bool { return &c.Validate })},
 		}},
 		{"Behaviour", []Key{
 			{"selfish", "0", "Devices that run split with selfish_lambda, to catch more requests.", whole(func(c *C) *int { return &c.Selfish }, 0, MaxDevices)},
@@ -125,6 +125,9 @@ func policies() (names []string) {
 
 // Choices returns the words that the key accepts, if it takes one of a list.
 func (k Key) Choices() []string { return k.kind.choices }
+
+// IsQuantity reports whether the values of a key have an order, unlike choices and files.
+func IsQuantity(name string) bool { return keys()[name].kind.ordered }
 
 // displaces pairs the keys that say the same thing in two ways: giving the
 // first a value resets the second to the value here.

@@ -25,6 +25,7 @@ type kind struct {
 	choices []string
 	literal bool // a number or a boolean, which TOML and JSON leave unquoted
 	path    bool
+	ordered bool
 }
 
 func decimal(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
@@ -49,6 +50,7 @@ func parseNumber(text string) (float64, error) {
 
 func number(field func(*Config) *float64, low, high float64) kind {
 	return kind{
+		ordered: true,
 		literal: true,
 		format:  func(c *Config) string { return decimal(*field(c)) },
 		parse: func(c *Config, text string) error {
@@ -64,6 +66,7 @@ func number(field func(*Config) *float64, low, high float64) kind {
 
 func whole[T int | int64](field func(*Config) *T, low, high int64) kind {
 	return kind{
+		ordered: true,
 		literal: true,
 		format:  func(c *Config) string { return strconv.FormatInt(int64(*field(c)), 10) },
 		parse: func(c *Config, text string) error {
@@ -92,6 +95,7 @@ func whole[T int | int64](field func(*Config) *T, low, high int64) kind {
 
 func size(field func(*Config) *int64, low, high units.Size) kind {
 	return kind{
+		ordered: true,
 		format: func(c *Config) string {
 			if *field(c) == 0 {
 				return "0B"
@@ -119,7 +123,8 @@ func formatSeconds(s float64) string {
 // duration reads a bare number as seconds.
 func duration(field func(*Config) *float64, low, high float64) kind {
 	return kind{
-		format: func(c *Config) string { return formatSeconds(*field(c)) },
+		ordered: true,
+		format:  func(c *Config) string { return formatSeconds(*field(c)) },
 		parse: func(c *Config, text string) error {
 			s, err := parseNumber(text)
 			if err != nil {
@@ -144,6 +149,7 @@ func bitrate(field func(*Config) *float64) kind {
 		factor float64
 	}{{"G", 1e9}, {"M", 1e6}, {"k", 1e3}, {"", 1}}
 	return kind{
+		ordered: true,
 		format: func(c *Config) string {
 			i := 0
 			for i < len(scales)-1 && *field(c) < scales[i].factor {
