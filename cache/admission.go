@@ -35,14 +35,8 @@ func unknownAdmission(name string) error {
 	return fmt.Errorf("unknown admission rule %q: choose all, zone or group", name)
 }
 
-// Admits reports whether the rule lets the policy consider it. zoneHops is Δ,
-// and full says that something would have to be evicted.
-func (a Admission) Admits(it Item, zoneHops int, full bool) bool {
-	var e entry
-	e.describe(&it)
-	return it.Kept || a.admits(&e, zoneHops, full)
-}
-
+// admits reports whether the policy may consider e. zoneHops is Δ, and full says
+// that something would have to be evicted.
 func (a Admission) admits(e *entry, zoneHops int, full bool) bool {
 	switch a {
 	case AdmitZone:

@@ -4,17 +4,17 @@ package cache
 // tune. With q the reach of each neighbour, the chance that nobody near can
 // serve an item is u = Π(1 − q) over its holders, and a copy here saves
 //
-//	own·(β·(1 − u) + u)  +  (1 − β)·u·others·Σq over the neighbours without it
+//	own·(β·(1 − u) + u)  +  (1 − β)·u·others
 //
-// downloads, where own and others are the item's estimated shares of this
-// device's requests and of a neighbour's. In a fixed group this is the benefit
+// downloads, where own is how often this device asks for the item, and others
+// how often the neighbours without it do. In a fixed group this is the benefit
 // rule, and alone it keeps the most wanted items.
 //
 // Values drift as neighbours come, go and evict. Rather than follow every
 // change, each decision revalues the few entries that were valued longest ago,
 // and then each would-be victim.
 type auto struct {
-	demand
+	*demand
 	heap     heap
 	queue    queue // in order of valuation, which the stamps count
 	knapsack knapsack
@@ -30,20 +30,58 @@ const (
 	autoRechecks = 32 // the most would-be victims revalued for one decision
 )
 
-func newAuto(c *Cache) evictor { return &auto{demand: demand{c: c}} }
+func newAuto(c *Cache) evictor { return &auto{demand: c.learntDemand()} }
 
-func (p *auto) score(e *entry) {
-	alone, lacking := 1.0, p.c.company()
+// luck compares the device's downloads from the origin with those that the known
+// holders led it to expect, and u is scaled by their ratio. Lookups may reach
+// holders that the device does not know, and those that it knows may have evicted.
+type luck struct {
+	downloads, expected float64 // fading sums over its misses
+}
+
+// firstLuck starts the ratio at 1.
+var firstLuck = luck{downloads: 4.9}
+
+func (l *luck) record(alone float64, downloaded bool) {
+	const fade = 1 - 1.0/200
+	l.downloads, l.expected = l.downloads*fade, l.expected*fade+alone
+	if downloaded {
+		l.downloads++
+	}
+}
+
+// ratio sinks while nothing is downloaded. If that was wrong, a download soon says so.
+func (l *luck) ratio() float64 { return (l.downloads + 0.1) / (l.expected + 5) }
+
+func (p *auto) arrived(e *entry) {
+	if p.awaits(e) {
+		alone, _ := p.around(e.key)
+		p.c.learnt.luck.record(alone, !e.fromNeighbour)
+	}
+	p.demand.arrived(e)
+}
+
+// around returns u, and the reach of the neighbours that lack the item.
+func (p *auto) around(key Key) (alone, lacking float64) {
+	alone, lacking = 1, p.c.company()
 	if near := p.c.cfg.Neighbours; near != nil {
-		p.reaches = near.Holders(e.key, p.reaches[:0])
+		p.reaches = near.Holders(key, p.reaches[:0])
 		for _, q := range p.reaches {
 			q = min(finite(q), 1)
 			alone, lacking = alone*(1-q), max(lacking-q, 0)
 		}
 	}
-	own, others := p.shares(e)
+	return alone, lacking
+}
+
+func (p *auto) score(e *entry) {
+	alone, lacking := p.around(e.key)
+	if lacking > 0 {
+		alone = min(alone*p.c.learnt.luck.ratio(), 1)
+	}
+	own, others := p.rates(e, lacking)
 	beta := p.c.cfg.RebateRatio
-	saved := own*(beta*(1-alone)+alone) + (1-beta)*alone*others*lacking
+	saved := own*(beta*(1-alone)+alone) + (1-beta)*alone*others
 	p.valuations++
 	e.value, e.stamp = p.c.perByte(e, saved), p.valuations
 }
@@ -97,7 +135,4 @@ func (p *auto) recheck() {
 	}
 }
 
-func (p *auto) code(x *codec) {
-	integer(x, &p.valuations)
-	p.demand.code(x)
-}
+func (p *auto) code(x *codec) { integer(x, &p.valuations) }

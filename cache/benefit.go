@@ -11,17 +11,16 @@ package cache
 // what is worth less. Where the caller gives no rates, they are estimated.
 type benefit struct {
 	ranked
-	demand
+	*demand
 	knapsack knapsack
 }
 
-func newBenefit(c *Cache) evictor { return &benefit{ranked: ranked{c: c}, demand: demand{c: c}} }
+func newBenefit(c *Cache) evictor { return &benefit{ranked: ranked{c: c}, demand: c.learntDemand()} }
 
 func (p *benefit) score(e *entry) {
 	c, own, others := p.ranked.c, e.own, e.others
 	if own == 0 && others == 0 {
-		own, others = p.shares(e)
-		others *= c.company()
+		own, others = p.rates(e, c.company())
 	}
 	beta := c.cfg.RebateRatio
 	saved := beta * own

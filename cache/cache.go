@@ -24,6 +24,7 @@ type Cache struct {
 	policy     evictor
 	gatekeeper gatekeeper // the policy, if it is one
 	observer   observer   // likewise
+	learnt     learning
 
 	entries []entry
 	free    []slot
@@ -42,10 +43,10 @@ type Cache struct {
 
 // New returns an empty cache. Its memory grows with what it holds, not with its capacity.
 func New(cfg Config) (*Cache, error) {
-	if err := cfg.Validate(); err != nil {
+	if err := cfg.validate(); err != nil {
 		return nil, err
 	}
-	c := &Cache{cfg: cfg.withDefaults()}
+	c := &Cache{cfg: cfg.withDefaults(), learnt: learning{luck: firstLuck}}
 	c.startPolicy()
 	return c, nil
 }
@@ -159,12 +160,7 @@ func (c *Cache) insert(e *entry) {
 // store adds an entry to everything but the policy.
 func (c *Cache) store(e *entry) slot {
 	var s slot
-	if n := len(c.free); n > 0 {
-		s, c.free = c.free[n-1], c.free[:n-1]
-	} else {
-		s = slot(max(len(c.entries), 1))
-		c.entries = reach(c.entries, s)
-	}
+	s, c.entries, c.free = vacancy(c.entries, c.free)
 	c.entries[s] = *e
 	c.entries[s].live = true
 	c.index.add(e.key, s)
@@ -202,4 +198,13 @@ func reach[T any](list []T, s slot) []T {
 		return append(list, make([]T, n)...)
 	}
 	return list
+}
+
+// vacancy returns an unused slot of list, from those that are free or at its end.
+func vacancy[T any](list []T, free []slot) (slot, []T, []slot) {
+	if n := len(free); n > 0 {
+		return free[n-1], list, free[:n-1]
+	}
+	s := slot(max(len(list), 1))
+	return s, reach(list, s), free
 }

@@ -30,6 +30,12 @@ func (x *codec) float(v *float64) {
 	x.require(!math.IsNaN(*v) && !math.IsInf(*v, 0))
 }
 
+// bounded codes a number that no cache could have outside these bounds.
+func (x *codec) bounded(v *float64, least, most float64) {
+	x.float(v)
+	x.require(*v >= least && *v <= most)
+}
+
 func (x *codec) flags(flags ...*bool) {
 	var u uint64
 	for i, f := range flags {

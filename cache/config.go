@@ -33,16 +33,13 @@ type Config struct {
 	// SessionGap is γ: for Correlation, a pause this long ends a session. The default is a minute.
 	SessionGap time.Duration
 	// Support is the share of sessions in which two items must meet for
-	// Correlation to relate them. The default is DefaultSupport.
+	// Correlation to relate them. The default is 0.02.
 	Support float64
 
 	// NextUse is the future that Belady needs: the position in the trace of
 	// the next request for a key, or math.MaxInt64 if there is none.
 	NextUse func(Key) int64
 }
-
-// DefaultSupport is the Support of a Config that gives none.
-const DefaultSupport = 0.02
 
 // Neighbours is what a device knows of the devices that it meets. Each has a
 // reach: the share of the time, from 0 to 1, for which it can be asked for an
@@ -55,8 +52,8 @@ type Neighbours interface {
 	Holders(key Key, reaches []float64) []float64
 }
 
-// Validate returns an error that names the first value which New would refuse.
-func (c Config) Validate() error {
+// validate returns an error that names the first value which New would refuse.
+func (c Config) validate() error {
 	if _, err := lookUp(c.Policy); err != nil {
 		return err
 	}
@@ -94,7 +91,7 @@ func (c Config) withDefaults() Config {
 	c.Admission = cmp.Or(c.Admission, AdmitAll)
 	c.SizeExponent = cmp.Or(c.SizeExponent, 2)
 	c.SessionGap = cmp.Or(c.SessionGap, time.Minute)
-	c.Support = cmp.Or(c.Support, DefaultSupport)
+	c.Support = cmp.Or(c.Support, 0.02)
 	return c
 }
 
@@ -102,9 +99,10 @@ func (c Config) withDefaults() Config {
 func (c *Cache) Config() Config { return c.cfg }
 
 // Configure changes the settings at once, and returns what no longer fits. A
-// new policy takes over every entry, with its history of use.
+// new policy takes over every entry, with its history of use. What the old one
+// has learnt is set aside for its return.
 func (c *Cache) Configure(cfg Config) (dropped []Key, err error) {
-	if err := cfg.Validate(); err != nil {
+	if err := cfg.validate(); err != nil {
 		return nil, err
 	}
 	old := c.cfg
@@ -114,8 +112,8 @@ func (c *Cache) Configure(cfg Config) (dropped []Key, err error) {
 		c.startPolicy()
 		c.adopt()
 	case c.cfg.RebateRatio != old.RebateRatio || c.cfg.PerByte != old.PerByte || c.cfg.SizeExponent != old.SizeExponent:
-		for s := range c.entries {
-			c.revalue(slot(s))
+		for _, s := range c.evictable(func(e *entry) uint64 { return e.stamp }) {
+			c.revalue(s)
 		}
 	}
 	c.shrink(&entry{})

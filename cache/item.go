@@ -95,11 +95,14 @@ func (e *entry) describe(it *Item) {
 	}
 }
 
+// huge is the most that a rate may be. Products of a few such stay finite.
+const huge = 1e100
+
 // finite turns what is negative or not a number into 0, and caps the rest, so
 // that no tag can upset an ordering.
 func finite(x float64) float64 {
-	if x > 1e100 {
-		return 1e100
+	if x > huge {
+		return huge
 	}
 	if x > 0 {
 		return x

@@ -39,6 +39,9 @@ func (c *Cache) Offer(it Item, now time.Duration) Outcome {
 	e.key, e.size, e.expires, e.kept = it.Key, it.Size, it.Expires, it.Kept
 	e.used, e.uses, e.last = c.tick, 1, now
 	e.describe(&it)
+	if c.observer != nil {
+		c.observer.arrived(e)
+	}
 	admitted := c.place(e)
 	if !admitted && old != 0 {
 		c.dropped = append(c.dropped, it.Key)

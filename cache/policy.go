@@ -107,6 +107,8 @@ type gatekeeper interface {
 // observer is a policy that learns from requests, whether it holds the item or not.
 type observer interface {
 	observe(key Key, own bool, now time.Duration)
+	// arrived shows it a copy that is on offer, before any rule has judged it.
+	arrived(e *entry)
 }
 
 // appraiser is a policy whose values follow the tags or the settings.
@@ -114,9 +116,9 @@ type appraiser interface {
 	revalue(s slot)
 }
 
-// learner is a policy that knows more than its entries say.
-type learner interface {
-	// code writes that knowledge, or reads it once the entries are linked.
+// stateful is a policy with state of its own, beyond its entries and the cache's learning.
+type stateful interface {
+	// code writes that state, or reads it once the entries are linked.
 	code(*codec)
 }
 

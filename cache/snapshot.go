@@ -10,7 +10,8 @@ import (
 )
 
 // A snapshot is the magic, the format's version, the policy's name, the
-// counters, the entries, what the policy has learnt, and a CRC-32 of all that.
+// counters, what has been learnt, the entries, the policy's own state, and a
+// CRC-32 of all that.
 const (
 	snapshotMagic   = "passalong cache\n"
 	snapshotVersion = 1
@@ -29,13 +30,14 @@ func (c *Cache) Snapshot() []byte {
 	name := string(c.cfg.Policy)
 	x.text(&name)
 	c.codeCounters(x)
+	c.codeLearning(x)
 	x.count(c.Len())
 	for s := range c.entries {
 		if e := &c.entries[s]; e.live {
 			e.code(x)
 		}
 	}
-	if p, ok := c.policy.(learner); ok {
+	if p, ok := c.policy.(stateful); ok {
 		p.code(x)
 	}
 	return binary.LittleEndian.AppendUint32(x.data, crc32.ChecksumIEEE(x.data))
@@ -74,6 +76,7 @@ func (c *Cache) read(x *codec) {
 	var name string
 	x.text(&name)
 	c.codeCounters(x)
+	c.codeLearning(x)
 	for range x.count(0) {
 		var e entry
 		e.code(x)
@@ -83,6 +86,9 @@ func (c *Cache) read(x *codec) {
 		}
 		c.store(&e)
 	}
+	if x.damaged {
+		return
+	}
 	if Policy(name) != c.cfg.Policy {
 		c.adopt()
 		return
@@ -90,7 +96,7 @@ func (c *Cache) read(x *codec) {
 	for _, s := range c.evictable(func(e *entry) uint64 { return e.stamp }) {
 		c.policy.link(s)
 	}
-	if p, ok := c.policy.(learner); ok {
+	if p, ok := c.policy.(stateful); ok {
 		p.code(x)
 	}
 	x.require(len(x.data) == 0)
@@ -115,7 +121,7 @@ func (e *entry) code(x *codec) {
 	integer(x, &e.hops)
 	x.flags(&e.kept, &e.fromNeighbour, &e.companion, &e.mark)
 	x.float(&e.value)
-	x.float(&e.popularity)
-	x.float(&e.own)
-	x.float(&e.others)
+	x.bounded(&e.popularity, 0, 1)
+	x.bounded(&e.own, 0, huge)
+	x.bounded(&e.others, 0, huge)
 }
