@@ -1,8 +1,11 @@
 package sim_test
 
 import (
+	"bytes"
 	"math"
+	"math/rand/v2"
 	"os"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -39,6 +42,22 @@ func TestReplayMissesAsOftenAsLibCacheSim(t *testing.T) {
 			}
 		}
 	}
+}
+
+func BenchmarkReplayLRU(b *testing.B) {
+	const requests = 2_000_000
+	var trace []byte
+	rng := rand.New(rand.NewPCG(1, 2))
+	for range requests {
+		trace = append(strconv.AppendInt(trace, int64(math.Pow(rng.Float64(), 4)*1e6), 10), '\n')
+	}
+	for b.Loop() {
+		opts := sim.ReplayOptions{Path: "-", Stdin: bytes.NewReader(trace), Cache: cache.Config{Policy: cache.LRU, Capacity: 100_000}}
+		if _, err := sim.Replay(b.Context(), opts); err != nil {
+			b.Fatal(err)
+		}
+	}
+	b.ReportMetric(float64(b.N*requests)/b.Elapsed().Seconds(), "requests/s")
 }
 
 func TestReplayKeepsAnObjectsFirstSizeAndEvictsNothingForAGiant(t *testing.T) {

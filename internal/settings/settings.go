@@ -45,7 +45,7 @@ type Settings struct {
 // Default returns the settings of a new device.
 func Default() Settings {
 	return Settings{
-		Policy: cache.Split, Lambda: Auto, SessionGap: units.Duration(time.Minute), Admission: cache.AdmitAll, ZoneHops: 1,
+		Policy: cache.Auto, Lambda: Auto, SessionGap: units.Duration(time.Minute), Admission: cache.AdmitAll, ZoneHops: 1,
 		CacheSize: 2e9, Hops: 2, Sharing: true, Uploads: 8, Courtesy: true, Forward: true, MeteredOrigin: true, MinBattery: 15,
 	}
 }

@@ -3,6 +3,7 @@ package textfile
 import (
 	"bytes"
 	"fmt"
+	"regexp"
 	"slices"
 )
 
@@ -15,6 +16,7 @@ const headRows = 64
 type Table struct {
 	file      *File
 	separator byte
+	whole     bool
 	head      []savedLine // read ahead, and not yet returned
 	line      int
 	fields    [][]byte
@@ -50,8 +52,8 @@ func NewTable(f *File) *Table {
 // and 0 if each line is one field.
 func (t *Table) Separator() byte { return t.separator }
 
-// WholeLines makes each line from here on one field.
-func (t *Table) WholeLines() { t.separator = 0 }
+// WholeLines makes each line from here on one field, whatever it starts with.
+func (t *Table) WholeLines() { t.whole = true }
 
 // Head returns the fields of the next few rows without using them up.
 func (t *Table) Head() [][]string {
@@ -109,11 +111,16 @@ func (t *Table) Scan() bool {
 			t.err = t.file.err
 			return false
 		}
-		if isComment(line) {
+		closed := true
+		switch {
+		case t.whole:
+			t.fields = append(t.fields[:0], trim(line))
+		case isComment(line):
 			continue
+		default:
+			t.fields, closed = split(t.fields[:0], line, t.separator)
 		}
-		var closed bool
-		if t.fields, closed = split(t.fields[:0], line, t.separator); !closed {
+		if !closed {
 			t.err = t.Errorf("a quotation mark is not closed")
 		} else if slices.ContainsFunc(t.fields, func(f []byte) bool { return len(f) > 0 }) {
 			return true
@@ -145,7 +152,10 @@ func (t *Table) strings(line []byte) []string {
 	return row
 }
 
-func isComment(line []byte) bool { return len(line) > 0 && line[0] == '#' }
+// sheetError matches what a spreadsheet puts in a cell that it cannot work out.
+var sheetError = regexp.MustCompile(`^#(N/A|NAME\?|(DIV/0|NULL|NUM|REF|VALUE)!)`)
+
+func isComment(line []byte) bool { return len(line) > 0 && line[0] == '#' && !sheetError.Match(line) }
 
 func detectSeparator(head []savedLine) byte {
 	lines := slices.DeleteFunc(slices.Clone(head), func(l savedLine) bool { return isComment(l.text) })

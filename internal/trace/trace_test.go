@@ -98,6 +98,12 @@ func TestBareListsCountOnlyTheirKeys(t *testing.T) {
 	}
 }
 
+func TestWholeLinesAreKeysWhateverTheyHold(t *testing.T) {
+	if got, err := read("key\n#tag\n\"a,b\n\n#tag\n", Options{Lines: true}); err != nil || len(got) != 4 || got[1] != got[3] {
+		t.Errorf("got %v, %v", got, err)
+	}
+}
+
 func TestBadInputNamesFileLineAndCause(t *testing.T) {
 	gzipped := saved(t)["gzip"]
 	for want, text := range map[string]string{
@@ -105,6 +111,8 @@ func TestBadInputNamesFileLineAndCause(t *testing.T) {
 		`t.csv, line 6: the size "NaN" is not`:      clean + "\n16,c,NaN\n",
 		`line 5: the size "5.000" can be read in`:   clean + "16,c,5.000\n",
 		`line 5: cannot read the time "01/02/2024"`: clean + "01/02/2024,c,3\n",
+		`line 6: the time "1.002" seems to have a`:  clean + "999,c,3\n1.002,c,3\n",
+		`line 5: cannot read the time "#N/A"`:       clean + "#N/A,c,3\n",
 		"line 5: expected 3 columns, found 2":       clean + "16,c\n",
 		"line 5: the header has 3 columns":          clean + "16,c,3,4\n",
 		"line 5: the key is empty":                  clean + "16,,3\n",

@@ -48,10 +48,10 @@ var dateLayouts = []string{
 
 // clock turns a trace's times into durations since its first.
 type clock struct {
-	started bool
-	first   float64
-	unit    time.Duration
-	layout  int // the last that fitted
+	started     bool
+	first, last float64
+	unit        time.Duration
+	layout      int // the last that fitted
 }
 
 func (c *clock) read(field []byte) (time.Duration, error) {
@@ -61,6 +61,11 @@ func (c *clock) read(field []byte) (time.Duration, error) {
 			return 0, hint.With(fmt.Errorf("cannot read the time %s", quote(field)), "write times in seconds, or as 2006-01-02 15:04:05")
 		}
 	}
+	// 1.002 is a fine time, but not just after 999.
+	if c.started && t > 0 && c.last > 100*t && grouped.Match(field) {
+		return 0, hint.With(fmt.Errorf("the time %s seems to have a thousands separator", quote(field)), "save times as plain digits")
+	}
+	c.last = t
 	if !c.started {
 		// Unix times in milliseconds and finer show themselves by their size.
 		c.started, c.first, c.unit = true, t, time.Second
