@@ -156,10 +156,12 @@ func Column[T any](q Query) (list []T, err error) {
 	return list, err
 }
 
+const largestBatch = 250
+
 // batches splits n rows into runs of a few fixed lengths, so that few statements are ever prepared.
 func batches(n int, run func(from, to int) error) error {
 	from := 0
-	for _, size := range []int{250, 16, 1} {
+	for _, size := range []int{largestBatch, 16, 1} {
 		for ; n-from >= size; from += size {
 			if err := run(from, from+size); err != nil {
 				return err

@@ -1,0 +1,96 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"os"
+
+	"passalong/internal/hint"
+	"passalong/internal/plain"
+	"passalong/internal/provider"
+)
+
+type providerBackupCmd struct {
+	File    string `arg:"" help:"The file to write. Whoever reads it can act as the provider, so guard it."`
+	Content bool   `help:"Include the sealed items. Otherwise copy the folder \"content\" yourself; its files never change."`
+	Force   bool   `help:"Overwrite a file that is not a provider's backup."`
+}
+
+func (c providerBackupCmd) Run(e *env) error {
+	if info, err := os.Stat(c.File); err == nil && info.IsDir() {
+		return hint.With(fmt.Errorf("%s is a folder", c.File), "name a file in it")
+	} else if err == nil && info.Size() > 0 && !c.Force && !provider.IsBackup(c.File) {
+		return hint.With(fmt.Errorf("%s exists, and is not a provider's backup", c.File), "choose another name, or overwrite it with --force")
+	}
+	return e.onProvider(func(s shop) error {
+		if err := s.Backup(e.ctx, c.File, c.Content); err != nil {
+			return err
+		}
+		result := struct {
+			Path string `json:"path"`
+		}{c.File}
+		return emit(e, result, func(w io.Writer) {
+			fmt.Fprintf(w, "Saved the key, the catalogue and the books to %s.\n", plain.Line(c.File))
+			if !c.Content {
+				fmt.Fprintln(w, `The sealed items are not in it: copy the folder "content" too, or use --content.`)
+			}
+		})
+	})
+}
+
+type providerRestoreCmd struct {
+	File     string `arg:"" help:"A file that \"provider backup\" wrote."`
+	Database string `help:"In a new folder, put the books in this empty PostgreSQL database." placeholder:"URL"`
+}
+
+func (providerRestoreCmd) Help() string {
+	return "The folder must be new, or the same provider's. Books that are replaced are kept beside the new ones."
+}
+
+func (c providerRestoreCmd) Run(e *env) error {
+	dir, err := e.providerDir()
+	if err != nil {
+		return err
+	}
+	f, err := os.Open(c.File)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = f.Close() }() // it is only read
+	r, err := provider.Restore(e.ctx, dir, f, c.Database)
+	if err != nil {
+		return err
+	}
+	return emit(e, r, func(w io.Writer) {
+		fmt.Fprintf(w, "Restored the provider %s in %s.\n", plain.Line(r.Name), plain.Line(dir))
+		if r.Previous != "" {
+			fmt.Fprintf(w, "The books from before are in %s.\n", plain.Line(r.Previous))
+		}
+		if r.Missing > 0 {
+			fmt.Fprintf(w, "The sealed content of %s is missing: copy the folder \"content\" back, or publish the files again.\n", plain.Count(r.Missing, "item"))
+		}
+	})
+}
+
+type providerMoveCmd struct {
+	Database string `required:"" help:"An empty PostgreSQL database: postgres://user:password@host/name." placeholder:"URL"`
+}
+
+func (providerMoveCmd) Help() string { return `Stop "provider serve" first. Devices notice nothing.` }
+
+func (c providerMoveCmd) Run(e *env) error {
+	dir, err := e.providerDir()
+	if err != nil {
+		return err
+	}
+	previous, err := provider.Move(e.ctx, dir, c.Database)
+	if err != nil {
+		return err
+	}
+	result := struct {
+		Previous string `json:"previous"`
+	}{previous}
+	return emit(e, result, func(w io.Writer) {
+		fmt.Fprintf(w, "The books are in PostgreSQL now. The SQLite file is kept as %s.\n", plain.Line(previous))
+	})
+}
