@@ -43,7 +43,7 @@ type grammar struct {
 
 	Version versionCmd `cmd:"" help:"Print the version."`
 
-	// A provider.
+	Provider providerCmd `cmd:"" help:"Sell content: publish, serve, and keep the books. See \"provider --help\"."`
 
 	// Cost studies.
 	Price priceCmd `cmd:"" help:"Work out what a rebate saves, and the best split of a cache. See \"price split --help\"."`

@@ -43,7 +43,9 @@ func (p *Provider) Vouchers(ctx context.Context, amount pricing.Money, count int
 		voucher := wire.NewVoucher()
 		codes[i], values = voucher.Grouped(), append(values, voucher.Hash(), amount, p.Now().Unix())
 	}
-	err := p.db.Write(ctx, func(tx *sqldb.Tx) error { return tx.Insert(`INSERT INTO vouchers (hash, amount, issued)`, "", 3, values) })
+	err := p.db.Write(ctx, func(tx *sqldb.Tx) error {
+		return tx.Insert(`INSERT INTO vouchers (hash, amount, issued)`, "", 3, values)
+	})
 	if err != nil {
 		return nil, err
 	}

@@ -26,7 +26,7 @@ const (
 	salesSlot = "sales"
 )
 
-func pageSlot(page int) string        { return fmt.Sprintf("page/%d", page) }
+func pageSlot(page int) string         { return fmt.Sprintf("page/%d", page) }
 func coverSlot(item ids.ItemID) string { return "cover/" + string(item) }
 
 // putPart stores a part of the catalogue, and returns its hash. An empty part has none.

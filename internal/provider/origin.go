@@ -43,7 +43,9 @@ type usage struct {
 	costPer       int64
 }
 
-func denial(code client.Code, message string) error { return &client.Refusal{Code: code, Message: message} }
+func denial(code client.Code, message string) error {
+	return &client.Refusal{Code: code, Message: message}
+}
 
 // Download opens a range for the bearer of a pass; a negative length means to
 // the end. It books the range at once, so that no cap can be outrun, and

@@ -120,6 +120,8 @@ func (r *Report) addSuspects(tx *sqldb.Tx) error {
 			THEN 1 ELSE 0 END AS doubled FROM tickets t WHERE funded > 0) rebated
 		GROUP BY buyer HAVING sum(doubled) >= ? AND 2 * sum(doubled) > count(*)`, minDoubled).
 		Each(func() error { r.Suspects = append(r.Suspects, s); return nil }, &s.Account, &s.Rebated, &s.Doubled, &s.Rebates)
-	slices.SortFunc(r.Suspects, func(a, b Suspect) int { return cmp.Or(cmp.Compare(b.Rebates, a.Rebates), cmp.Compare(a.Account, b.Account)) })
+	slices.SortFunc(r.Suspects, func(a, b Suspect) int {
+		return cmp.Or(cmp.Compare(b.Rebates, a.Rebates), cmp.Compare(a.Account, b.Account))
+	})
 	return err
 }
