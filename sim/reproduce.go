@@ -27,7 +27,7 @@ type Reproduction struct {
 
 // Reproduce runs the experiments of the named papers on all cores, or of all five if
 // none is named, which takes minutes. A paper has the name of its built-in scenario.
-// progress, which may be nil, is called after each finished run, one call at a time.
+// progress, which may be nil, is called as [Options.Progress] is.
 func Reproduce(ctx context.Context, names []string, progress func(done, total int)) (*Reproduction, error) {
 	findings, err := papers.Reproduce(ctx, names, progress)
 	if err != nil {

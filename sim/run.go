@@ -21,7 +21,7 @@ type Options struct {
 	// Shard and Shards select one of that many consecutive parts of the rows,
 	// counted from 1. A row's figures do not depend on the part that it is in.
 	Shard, Shards int
-	// Progress is called after each finished run, one call at a time.
+	// Progress is called at the start and after each finished run, one call at a time.
 	Progress func(done, total int)
 }
 

@@ -61,7 +61,7 @@ func parseShard(text string) (shard, shards int, err error) {
 	return shard, shards, nil
 }
 
-// runsBar counts finished runs. Their total is known only once the first has finished.
+// runsBar counts finished runs. It starts when their total is known.
 type runsBar struct {
 	env *env
 	bar *progressbar.ProgressBar

@@ -1,9 +1,11 @@
 package contacts
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -47,9 +49,10 @@ func Read(f *textfile.File) (*Trace, error) {
 			`lines should read "t i j" (SocioPatterns), "a b start end seq gap" (Haggle) or "time CONN a b up" (ONE)`)
 	}
 	s := &sightings{numbers: map[string]int32{}}
+	points := l.format == ONE || table.Separator() == ',' || table.Separator() == ' '
 	for table.Scan() {
-		if err := l.read(s, table.Fields()); err != nil {
-			return nil, table.Errorf("%v", err)
+		if err := l.read(s, table.Fields(), points); err != nil {
+			return nil, table.Errorf("%w", err)
 		}
 		if len(s.changes) > 2*MaxLines {
 			return nil, table.Errorf("the trace is over the limit of %d sightings", MaxLines)
@@ -88,7 +91,9 @@ func isConn(row []string) bool { return len(row) > 1 && strings.EqualFold(row[1]
 
 func detect(table *textfile.Table) (layout, error) {
 	header := table.Header(func(row []string) bool { _, ok := named(row); return ok })
-	table.SkipTitles(func(row []string) bool { return len(row) >= 3 && textfile.IsNumber(row[0]) || header != nil })
+	table.SkipTitles(func(row []string) bool {
+		return header != nil || len(row) >= 3 && (textfile.IsNumber(row[0]) || textfile.IsNumber(row[1]) && textfile.IsNumber(row[2]))
+	})
 	head := table.Head()
 	if err := table.Err(); err != nil {
 		return layout{}, err
@@ -102,40 +107,62 @@ func detect(table *textfile.Table) (layout, error) {
 	if l, ok := named(header); ok {
 		return l, nil
 	}
-	// SocioPatterns files may add two columns that class the devices, which makes five, or a date.
-	sightings := 0
-	for _, row := range head {
-		for len(row) > 0 && row[len(row)-1] == "" {
-			row = row[:len(row)-1]
-		}
-		if len(row) >= 4 && len(row) != 5 && !slices.ContainsFunc(row[2:], func(f string) bool { return !textfile.IsNumber(f) }) {
-			sightings++
-		}
-	}
-	if 2*sightings > len(head) {
+	if sightings := len(slices.DeleteFunc(slices.Clone(head), func(row []string) bool { return !isSighting(row) })); 2*sightings > len(head) {
 		return layout{Haggle, 2, 3, 0, 1}, nil
 	}
 	return layout{SocioPatterns, 0, 0, 1, 2}, nil
 }
 
-func seconds(field []byte) (float64, error) {
-	text := plain.Cut(string(field), 40)
-	if i := strings.IndexByte(text, ','); i > 0 && i <= 3 && text[0] != '0' && len(text)-i == 4 {
-		return 0, fmt.Errorf("the comma in the time %q can mean thousands or decimals", text)
+// isSighting tells a line of Haggle from one of SocioPatterns, which may go on with a
+// date, or with two columns that class the devices.
+func isSighting(row []string) bool {
+	var numbers []float64
+	for _, field := range row[min(2, len(row)):] {
+		if x, ok := number([]byte(field)); ok {
+			numbers = append(numbers, x)
+		} else if field != "" {
+			return false
+		}
 	}
-	t, ok := textfile.Number(field)
+	if len(numbers) != 3 {
+		return len(numbers) >= 2
+	}
+	first, _ := number([]byte(row[0])) // a name is no time either
+	return first < numbers[0] && numbers[0] <= numbers[1]
+}
+
+var (
+	spaced    = regexp.MustCompile(`^[1-9]\d{0,2}([ '\x{a0}\x{202f}]\d{3})+$|^[1-9]\d{0,2}([,.]\d{3}){2,}$`)
+	eitherWay = regexp.MustCompile(`^[1-9]\d{0,2}[,.]\d{3}$`)
+)
+
+// number also reads digits in groups, where the marks cannot be decimal ones.
+func number(field []byte) (float64, bool) {
+	if x, ok := textfile.Number(field); ok || !spaced.Match(field) {
+		return x, ok
+	}
+	return textfile.Number([]byte(textfile.Fold(string(field))))
+}
+
+// seconds reads a time. points says that a point can only be a decimal one.
+func seconds(field []byte, points bool) (float64, error) {
+	if n := len(field); n > 4 && (field[n-4] == ',' || field[n-4] == '.' && !points) && eitherWay.Match(field) {
+		return 0, hint.With(fmt.Errorf("the mark in the time %q can mean thousands or decimals", field), "save times without marks for thousands")
+	}
+	t, ok := number(field)
 	if !ok || math.Abs(t) > maxTime {
-		return 0, fmt.Errorf("%q is not a time in seconds", text)
+		return 0, fmt.Errorf("%q is not a time in seconds", plain.Cut(string(field), 40))
 	}
 	return t, nil
 }
 
-// id returns one spelling for the ways in which a spreadsheet writes an id: 007, 7 and 7.0.
+// id returns one spelling for the ways in which a spreadsheet writes an id: 007, 7, 7.0, 7.0E+00.
+// It leaves 7e0 alone, which may be hexadecimal.
 func id(field []byte) string {
 	if n, ok := textfile.Digits(field); ok {
 		return strconv.FormatInt(n, 10)
 	}
-	if x, ok := textfile.Number(field); ok && x == math.Trunc(x) && math.Abs(x) < 1e15 && !strings.ContainsAny(string(field), "eE") {
+	if x, ok := number(field); ok && x == math.Trunc(x) && math.Abs(x) < 1e15 && (!bytes.ContainsAny(field, "eE") || bytes.ContainsAny(field, "+.")) {
 		return strconv.FormatInt(int64(x), 10)
 	}
 	return strings.ToLower(string(field))
@@ -144,7 +171,7 @@ func id(field []byte) string {
 // otherEvents are the ONE's events about messages, which may stand among the connections.
 var otherEvents = []string{"C", "S", "DE", "A", "DR", "R"}
 
-func (l layout) read(s *sightings, row [][]byte) error {
+func (l layout) read(s *sightings, row [][]byte, points bool) error {
 	if l.format == ONE && len(row) > 1 && !strings.EqualFold(string(row[1]), "CONN") {
 		if slices.Contains(otherEvents, strings.ToUpper(string(row[1]))) {
 			return nil
@@ -154,7 +181,7 @@ func (l layout) read(s *sightings, row [][]byte) error {
 	if need := max(l.time, l.end, l.a, l.b) + 1; len(row) < need || len(row[l.a]) == 0 || len(row[l.b]) == 0 {
 		return fmt.Errorf("a line of a %s trace needs %d fields", l.format, need)
 	}
-	t, err := seconds(row[l.time])
+	t, err := seconds(row[l.time], points)
 	if err != nil {
 		return err
 	}
@@ -164,7 +191,7 @@ func (l layout) read(s *sightings, row [][]byte) error {
 		s.add(t-window, a, b, true)
 		s.add(t, a, b, false)
 	case Haggle:
-		end, err := seconds(row[l.end])
+		end, err := seconds(row[l.end], points)
 		if err != nil {
 			return err
 		}

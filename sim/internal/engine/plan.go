@@ -141,7 +141,7 @@ func enoughRequests(c *scenario.Config) int64 {
 	if c.Mobility != "together" || c.Contacts != "" {
 		return int64(max(least, 200*float64(c.Devices)))
 	}
-	n, slots := float64(c.Items), float64(slotsOf(c))
+	n, slots := float64(c.Items), float64(c.Held())
 	mass := math.Log(n) + 1 // about the sum of k^−zipf
 	if math.Abs(c.Zipf-1) > 1e-6 {
 		mass = (math.Pow(n, 1-c.Zipf)-1)/(1-c.Zipf) + 1
@@ -154,13 +154,6 @@ func enoughRequests(c *scenario.Config) int64 {
 	}
 	settle := 8*float64(c.Devices)*gap(slots) + 25*gap(slots*float64(c.Devices))
 	return int64(min(max(math.Ceil(2*settle/least)*least, least), most))
-}
-
-func slotsOf(c *scenario.Config) int {
-	if c.CacheSize > 0 {
-		return int(min(max(float64(c.CacheSize)/c.MeanSize(), 1), scenario.MaxItems))
-	}
-	return c.Slots
 }
 
 func (p *Plan) checkLength() error {
@@ -192,7 +185,7 @@ func (p *Plan) Lambda() (float64, error) {
 	}
 	neighbours := p.usualNeighbours()
 	if p.replay == nil && c.Workload == "zipf" && c.Tastes == "same" && c.AccessRange == 0 && neighbours == float64(c.Devices-1) {
-		best, err := pricing.SplitModel{Devices: c.Devices, Slots: slotsOf(c), Items: c.Items, Zipf: c.Zipf, RebateRatio: c.RebateRatio}.Best()
+		best, err := pricing.SplitModel{Devices: c.Devices, Slots: c.Held(), Items: c.Items, Zipf: c.Zipf, RebateRatio: c.RebateRatio}.Best()
 		return best.Lambda, err
 	}
 	_, demand := p.workload(0, nil)
@@ -200,7 +193,7 @@ func (p *Plan) Lambda() (float64, error) {
 	for item := range tags {
 		tags[item] = demand.Tag(int32(item))
 	}
-	return pricing.DeviceLambda(c.RebateRatio, tags, int64(slotsOf(c)), neighbours), nil
+	return pricing.DeviceLambda(c.RebateRatio, tags, int64(c.Held()), neighbours), nil
 }
 
 func (p *Plan) usualNeighbours() float64 {

@@ -20,7 +20,7 @@ type Outcome struct {
 
 // Sweep runs every plan's runs on all cores. Each run has random streams of its own,
 // and results are combined in order, so they do not depend on the number of cores.
-// progress, which may be nil, is called after each run, one call at a time.
+// progress, which may be nil, is called at the start and after each run, one call at a time.
 func Sweep(ctx context.Context, plans []*Plan, progress func(done, total int)) ([]Outcome, error) {
 	var (
 		mu          sync.Mutex
@@ -29,6 +29,9 @@ func Sweep(ctx context.Context, plans []*Plan, progress func(done, total int)) (
 	)
 	for _, p := range plans {
 		total += p.Config.Runs
+	}
+	if progress != nil {
+		progress(0, total)
 	}
 	group, running := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0))

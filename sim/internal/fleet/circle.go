@@ -34,16 +34,16 @@ func (g group) Holders(key cache.Key, reaches []float64) []float64 {
 // what the others held when they left.
 type circle struct {
 	f          *Fleet
-	all        []*acquaintance
-	present    []*acquaintance
-	remembered map[int32][]*acquaintance // by item, those whose last summary had it
-	seconds    float64                   // in reach, summed over all, up to since
+	all        []acquaintance
+	devices    []int32 // the number of each of all
+	present    []int   // indices into all
+	remembered sketch  // of their last summaries
+	seconds    float64 // in reach, summed over all, up to since
 	since      float64
 	summary    []int32 // the device's own holdings, sorted; nil after a change
 }
 
 type acquaintance struct {
-	device  int32
 	present bool
 	seconds float64 // of the meetings that have ended
 	since   float64 // when it last came or left
@@ -63,7 +63,7 @@ func (a *acquaintance) reach(now float64) float64 {
 func newCircles(f *Fleet) []circle {
 	circles := make([]circle, len(f.caches))
 	for d := range circles {
-		circles[d] = circle{f: f, remembered: map[int32][]*acquaintance{}}
+		circles[d] = circle{f: f, remembered: newSketch(min(len(circles), maxKnown), min(f.c.Held(), f.c.Items))}
 		for _, k := range f.graph.Neighbours(int32(d)) {
 			circles[d].meet(k)
 		}
@@ -79,14 +79,16 @@ func (c *circle) Reach() float64 {
 }
 
 func (c *circle) Holders(key cache.Key, reaches []float64) []float64 {
-	for _, a := range c.present {
-		if c.f.Serves(a.device, int32(key)) {
-			reaches = append(reaches, a.reach(c.f.now))
+	for _, i := range c.present {
+		if c.f.Serves(c.devices[i], int32(key)) {
+			reaches = append(reaches, c.all[i].reach(c.f.now))
 		}
 	}
-	for _, a := range c.remembered[int32(key)] {
-		if !a.present {
-			reaches = append(reaches, a.reach(c.f.now))
+	for i := range c.remembered.candidates(int32(key)) {
+		if a := &c.all[i]; !a.present {
+			if _, held := slices.BinarySearch(a.summary, int32(key)); held {
+				reaches = append(reaches, a.reach(c.f.now))
+			}
 		}
 	}
 	return reaches
@@ -108,78 +110,58 @@ func (f *Fleet) Link(a, b int32, up bool) {
 	}
 }
 
-func find(list []*acquaintance, d int32) int {
-	return slices.IndexFunc(list, func(a *acquaintance) bool { return a.device == d })
-}
-
 func (c *circle) count() {
 	c.seconds, c.since = c.seconds+float64(len(c.present))*(c.f.now-c.since), c.f.now
 }
 
 func (c *circle) meet(d int32) {
-	i := find(c.all, d)
+	i := slices.Index(c.devices, d)
 	if i < 0 {
-		if len(c.all) == maxKnown && !c.forget() {
+		if i = c.vacancy(); i < 0 {
 			return
 		}
-		i, c.all = len(c.all), append(c.all, &acquaintance{device: d})
+		c.devices[i] = d
 	}
 	c.count()
-	a := c.all[i]
+	a := &c.all[i]
 	// A request made within patience of this meeting would have been waiting for it.
 	waited := min(c.f.now-a.since, c.f.c.Patience)
 	a.present, a.since, a.seconds, c.seconds = true, c.f.now, a.seconds+waited, c.seconds+waited
-	c.present = append(c.present, a)
+	c.present = append(c.present, i)
 }
 
 func (c *circle) part(d int32) {
-	i := find(c.present, d)
-	if i < 0 {
+	at := slices.IndexFunc(c.present, func(i int) bool { return c.devices[i] == d })
+	if at < 0 {
 		return
 	}
 	c.count()
-	a := c.present[i]
-	c.present = slices.Delete(c.present, i, i+1)
-	a.present, a.seconds, a.since = false, a.seconds+c.f.now-a.since, c.f.now
-	c.remember(a, c.f.summary(d))
+	i, summary := c.present[at], c.f.summary(d)
+	c.present = slices.Delete(c.present, at, at+1)
+	a := &c.all[i]
+	c.remembered.replace(i, a.summary, summary)
+	*a = acquaintance{seconds: a.seconds + c.f.now - a.since, since: c.f.now, summary: summary}
 }
 
-// forget drops the absent device that was in reach least, and reports whether there was one.
-func (c *circle) forget() bool {
+// vacancy returns the place for a new acquaintance, or −1. If need be, it forgets the
+// absent one that was in reach least.
+func (c *circle) vacancy() int {
+	if len(c.all) < maxKnown {
+		c.all, c.devices = append(c.all, acquaintance{}), append(c.devices, 0)
+		return len(c.all) - 1
+	}
 	least := -1
-	for i, a := range c.all {
-		if !a.present && (least < 0 || a.seconds < c.all[least].seconds) {
+	for i := range c.all {
+		if a := &c.all[i]; !a.present && (least < 0 || a.seconds < c.all[least].seconds) {
 			least = i
 		}
 	}
 	if least >= 0 {
 		c.seconds -= c.all[least].seconds
-		c.remember(c.all[least], nil)
-		c.all = slices.Delete(c.all, least, least+1)
+		c.remembered.replace(least, c.all[least].summary, nil)
+		c.all[least] = acquaintance{}
 	}
-	return least >= 0
-}
-
-// remember replaces a's summary, touching only the items that differ.
-func (c *circle) remember(a *acquaintance, summary []int32) {
-	old := a.summary
-	a.summary = summary
-	for len(old) > 0 || len(summary) > 0 {
-		switch {
-		case len(old) == 0 || len(summary) > 0 && summary[0] < old[0]:
-			c.remembered[summary[0]] = append(c.remembered[summary[0]], a)
-			summary = summary[1:]
-		case len(summary) == 0 || old[0] < summary[0]:
-			list := c.remembered[old[0]]
-			list[slices.Index(list, a)] = list[len(list)-1]
-			if c.remembered[old[0]] = list[:len(list)-1]; len(list) == 1 {
-				delete(c.remembered, old[0])
-			}
-			old = old[1:]
-		default:
-			old, summary = old[1:], summary[1:]
-		}
-	}
+	return least
 }
 
 // summary returns what d tells others that it holds. Nobody may change the list.

@@ -49,12 +49,13 @@ func New(c *scenario.Config, run int, g mobility.Graph, demand workload.Demand, 
 		Kinds: dealKinds(c, run), Books: newBooks(c, run, g), c: c, graph: g, demand: demand,
 		caches: make([]*cache.Cache, c.Devices), stock: newStock(c, together || c.Rational > 0),
 		together: together, expiring: c.TTL > 0,
-		listening: policy == cache.Auto && c.Scheme != "none", informed: policy == cache.Benefit,
+		informed: policy == cache.Benefit && c.BenefitRates == "known",
 	}
 	if c.TTL > 0 || c.UpdateEvery > 0 {
 		f.versions = newVersions(c, run)
 	}
 	aware := (policy == cache.Auto || policy == cache.Benefit) && c.Scheme != "none"
+	f.listening = aware && !f.informed
 	if aware && !together {
 		f.circles = newCircles(f)
 	}

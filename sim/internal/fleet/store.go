@@ -95,8 +95,8 @@ func (f *Fleet) rates(d, item int32) (own, others float64) {
 	if f.circles == nil {
 		return own, max(f.demand.TotalRate(item)-own, 0)
 	}
-	for _, a := range f.circles[d].all {
-		others += a.reach(f.now) * f.demand.Rate(a.device, item)
+	for i, k := range f.circles[d].devices {
+		others += f.circles[d].all[i].reach(f.now) * f.demand.Rate(k, item)
 	}
 	return own, others
 }

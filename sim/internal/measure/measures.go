@@ -47,22 +47,24 @@ func mean(kinds ...Earnings) float64 {
 // All lists the measures in the order of a result's columns.
 func All() []Measure {
 	type T = Tally
+	cost := each(func(t *T) float64 { return float64(t.Requests[Origin]) + downloads(t.Paid) })
 	return []Measure{
-		{"cost", "Provider's cost of a request (Cd = 1)", each(func(t *T) float64 { return float64(t.Requests[Origin]) + downloads(t.Paid) })},
-		{"saving", "Saved by sharing, after rebates (Cd a request)", each(func(t *T) float64 { return float64(t.Requests[Zone]+t.Requests[Remote]) - downloads(t.Paid) })},
-		{"local_hit", "Share of requests from the own cache", share(Local)},
-		{"nearby_hit", "Share of requests from other devices", share(Zone, Remote)},
+		{"cost", "Cost of a request (Cd)", cost},
+		{"saving", "Share of the cost of downloads saved", func(t *T) float64 { return 1 - cost(t) }},
+		{"nearby_saving", "Saved by neighbours (Cd a request)", each(func(t *T) float64 { return float64(t.Requests[Zone]+t.Requests[Remote]) - downloads(t.Paid) })},
+		{"local_hit", "Share of requests from own cache", share(Local)},
+		{"nearby_hit", "Share of requests from nearby", share(Zone, Remote)},
 		{"origin", "Share of requests from the origin", share(Origin)},
 		{"zone_hit", "Share of requests from the zone or cluster", share(Zone)},
 		{"remote_hit", "Share of requests from further along the route", share(Remote)},
-		{"byte_cost", "Provider's cost of a byte (Cd = 1)", eachByte(func(t *T) float64 { return t.Bytes[Origin] + t.PaidByByte })},
+		{"byte_cost", "Cost of a byte (Cd)", eachByte(func(t *T) float64 { return t.Bytes[Origin] + t.PaidByByte })},
 		{"local_byte_hit", "Share of bytes from the device's own cache", eachByte(func(t *T) float64 { return t.Bytes[Local] })},
 		{"nearby_byte_hit", "Share of bytes from other devices", eachByte(func(t *T) float64 { return t.Bytes[Zone] + t.Bytes[Remote] })},
 		{"origin_byte", "Share of bytes from the origin", eachByte(func(t *T) float64 { return t.Bytes[Origin] })},
 		{"latency_ms", "Latency (ms)", each(func(t *T) float64 { return t.Latency * 1e3 })},
 		{"messages", "Messages for each request", each(func(t *T) float64 { return float64(t.Messages) })},
 		{"mean_hops", "Hops that an item travels", each(func(t *T) float64 { return float64(t.Hops) })},
-		{"energy_mj", "Devices' energy for each request (mJ)", each(func(t *T) float64 { return t.Energy / 1e3 })},
+		{"energy_mj", "Energy for each request (mJ)", each(func(t *T) float64 { return t.Energy / 1e3 })},
 		{"delay_savings", "Delay savings ratio", (*T).delaySavings},
 		{"stale_hit", "Share of requests given an outdated version", each(func(t *T) float64 { return float64(t.Stale) })},
 		{"cut_off", "Share of requests with no route to the data centre", each(func(t *T) float64 { return float64(t.CutOff) })},
@@ -81,7 +83,7 @@ func All() []Measure {
 		{"honest_rebate", "An honest device's earnings (Cd)", func(t *T) float64 { return mean(t.Honest) }},
 		{"selfish_rebate", "A selfish device's earnings (Cd)", func(t *T) float64 { return mean(t.Selfish, t.Rational) }},
 		{"rational_rebate", "A rational selfish device's earnings (Cd)", func(t *T) float64 { return mean(t.Rational) }},
-		{"free_rider_rebate", "A free rider's earnings, as a relay (Cd)", func(t *T) float64 { return mean(t.FreeRiders) }},
+		{"free_rider_rebate", "A free rider's earnings (Cd)", func(t *T) float64 { return mean(t.FreeRiders) }},
 		{"measured_requests", "Requests measured in one run", func(t *T) float64 { return float64(t.Total()) }},
 	}
 }

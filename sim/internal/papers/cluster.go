@@ -59,6 +59,9 @@ func lfuMin(l *lab) func(*Findings) error {
 func gain(c, over curve, want float64) judgement {
 	var ofOwn, ofOther float64
 	for i := range c.ys {
+		if c.at(i) <= 0 || over.at(i) <= 0 {
+			return judgement{"no gain can be given, because not all values are above zero", false}
+		}
 		lead := 100 * (c.at(i) - over.at(i)) / float64(len(c.ys))
 		ofOwn, ofOther = ofOwn+lead/c.at(i), ofOther+lead/over.at(i)
 	}

@@ -30,7 +30,7 @@ func groCoca(l *lab) func(*Findings) error {
 		}
 		return all
 	})
-	size, groups := over("slots=100,500,1000,1500,2000"), over("group_size=1,2,4,5,10,20,25")
+	size, groups := over("slots=100,500,1000,2000"), over("group_size=1,2,4,5,10,20,25")
 	return func(f *Findings) error {
 		f.Text = "The parameters are those of tables 1 to 3. One run of each point, of 20,000 requests for each host, as in the paper. " +
 			"NC is no cooperation, CC is COCA, GC is GroCoca, and SK has perfect knowledge of the groups. " +

@@ -57,7 +57,7 @@ func splitCache(l *lab) func(*Findings) error {
 		var earnings []curve
 		for _, kind := range kinds {
 			own, honest := kind.of("selfish_rebate").from(1), kind.of("honest_rebate").from(1)
-			own.label = "Earnings, as a multiple of an honest device's"
+			own.label = "Times an honest device's earnings"
 			earnings = append(earnings, own.given(kind.name, func(i int) float64 { return own.at(i) / honest.at(i) }))
 		}
 		f.claim("6", "A lone device earns more by deviating (in multiples of an honest one's earnings).",

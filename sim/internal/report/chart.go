@@ -60,7 +60,7 @@ func lookOf(series int) look {
 func (c Chart) svg() (template.HTML, error) {
 	p := plot.New()
 	grid := plotter.NewGrid()
-	grid.Vertical.Color, grid.Horizontal.Color = nil, color.Gray{Y: 225}
+	grid.Vertical.Color, grid.Horizontal.Color = nil, color.Gray{Y: 200}
 	p.Add(grid)
 	xs := c.placeX(&p.X)
 	for i, s := range c.Series {

@@ -56,11 +56,7 @@ func (s *Study) check(c *Config) error {
 // and items, which a trace may have replaced.
 func (c *Config) CheckScale() error {
 	devices := float64(c.Devices)
-	held := float64(c.Slots)
-	if c.CacheSize > 0 {
-		held = float64(c.CacheSize) / c.MeanSize()
-	}
-	copies := devices * min(held, float64(c.Items))
+	copies := devices * float64(min(c.Held(), c.Items))
 	neighbours := min(devices, devices*math.Pi*c.Range*c.Range/(c.Width*c.Height))
 	switch {
 	case c.Devices > MaxDevices:

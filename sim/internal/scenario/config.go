@@ -38,6 +38,7 @@ type Config struct {
 	SizeExponent float64
 	SessionGap   float64
 	Support      float64
+	BenefitRates string
 
 	Workload         string
 	Trace            string
@@ -103,3 +104,11 @@ func (c *Config) Placed() bool { return c.Contacts == "" && c.Mobility != "toget
 
 // MeanSize is the mean size of a generated item.
 func (c *Config) MeanSize() float64 { return float64(c.SizeMin+c.SizeMax) / 2 }
+
+// Held is how many items of the mean size fit a cache.
+func (c *Config) Held() int {
+	if c.CacheSize > 0 {
+		return int(min(max(float64(c.CacheSize)/c.MeanSize(), 1), MaxItems))
+	}
+	return c.Slots
+}

@@ -37,6 +37,7 @@ func Sections() []Section {
 			{"size_exponent", "2", "luv: the power of an item's size that divides its utility.", number(func(c *C) *float64 { return &c.SizeExponent }, 0.01, 4)},
 			{"session_gap", "1s", "correlation: requests closer than this form one transaction.", duration(func(c *C) *float64 { return &c.SessionGap }, 1e-3, year)},
 			{"support", "0", "correlation: the share of transactions in which related items must meet; 0 takes the policy's default.", number(func(c *C) *float64 { return &c.Support }, 0, 1)},
+			{"benefit_rates", "known", "benefit: devices are told the true request rates, as the paper assumes, or learn them as real devices must.", choice(func(c *C) *string { return &c.BenefitRates }, "known", "learnt")},
 		}},
 		{"Requests", []Key{
 			{"workload", "zipf", "Independent requests, or sessions of related items.", choice(func(c *C) *string { return &c.Workload }, "zipf", "correlated")},

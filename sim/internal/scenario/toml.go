@@ -21,13 +21,17 @@ type entry struct {
 	values []string
 }
 
-// Parse reads a scenario in TOML. Errors name it by path, and the traces that it
-// names are looked for beside it. Keys that it leaves out come from the built-in
-// scenario that its key "base" names, or from "split".
+// Parse reads a scenario in TOML, or as a spreadsheet saves it. Errors name it by
+// path, and the traces that it names are looked for beside it. Keys that it leaves out
+// come from the built-in scenario that its key "base" names, or from "split".
 func Parse(path string, text []byte) (*Study, error) {
+	text = bytes.ToValidUTF8(text, []byte("\ufffd")) // comments may be in an old code page
 	entries, err := readEntries(path, text)
 	if err != nil {
-		return nil, hint.Usage(err)
+		var sheet bool
+		if entries, sheet = readSheet(path, text); !sheet {
+			return nil, hint.Usage(err)
+		}
 	}
 	if len(entries) == 0 {
 		return nil, hint.Usage(hint.With(fmt.Errorf("%s sets no key", path), `"passalong sim show split" prints a scenario to start from`))
