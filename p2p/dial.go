@@ -176,7 +176,7 @@ func (h *Host) dial(id peer.ID, addrs []ma.Multiaddr) (connected bool, err error
 func (h *Host) tend() {
 	tick := time.NewTicker(redialEvery)
 	defer tick.Stop()
-	for {
+	for own := h.dropOrphans(nil); ; own = h.dropOrphans(own) {
 		select {
 		case <-h.ctx.Done():
 			return
@@ -204,6 +204,26 @@ func (h *Host) tend() {
 			}
 		}
 	}
+}
+
+// dropOrphans closes the connections from addresses that the host had and has
+// lost, which would otherwise take a timeout to fail. It returns those it has now.
+func (h *Host) dropOrphans(had []string) (has []string) {
+	if h.discovery == nil {
+		return nil
+	}
+	for _, i := range h.discovery.Status().Interfaces {
+		has = append(has, i.Prefix.Addr().String())
+	}
+	if slices.Equal(had, has) {
+		return has
+	}
+	for _, conn := range h.swarm.Conns() {
+		if ip, _ := conn.LocalMultiaddr().ValueForProtocol(ma.P_IP4); slices.Contains(had, ip) && !slices.Contains(has, ip) {
+			_ = conn.Close()
+		}
+	}
+	return has
 }
 
 // Discovery is what a host has learnt while looking for neighbours.

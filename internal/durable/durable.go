@@ -10,7 +10,10 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"strings"
 )
+
+const tempName = ".passalong-*.tmp"
 
 // WriteFile replaces path with data.
 func WriteFile(path string, data []byte, perm fs.FileMode) error {
@@ -45,7 +48,7 @@ type Draft struct {
 // Begin starts a draft in the folder of path. It needs a Discard, even after it has a name.
 func Begin(path string, perm fs.FileMode) (*Draft, error) {
 	dir := filepath.Dir(path)
-	d := &Draft{file: openNameless(dir, perm), goal: path, temp: filepath.Join(dir, ".passalong-"+rand.Text()+".tmp")}
+	d := &Draft{file: openNameless(dir, perm), goal: path, temp: filepath.Join(dir, strings.Replace(tempName, "*", rand.Text(), 1))}
 	if d.file != nil {
 		return d, nil
 	}
@@ -153,4 +156,14 @@ func SyncDir(dir string) error {
 		return err
 	}
 	return errors.Join(d.Sync(), d.Close())
+}
+
+// Sweep deletes what drafts have left in dir. No draft may be open there.
+func Sweep(dir string) {
+	entries, _ := os.ReadDir(dir)
+	for _, e := range entries {
+		if stray, _ := filepath.Match(tempName, e.Name()); stray {
+			_ = os.Remove(filepath.Join(dir, e.Name()))
+		}
+	}
 }

@@ -45,6 +45,8 @@ type Job struct {
 	Purse  Purse
 	Origin Origin
 	Speeds *Speeds
+	// Began is told of each start of a transfer. It must not call the fetch.
+	Began func()
 }
 
 // Progress is the state of a fetch, in sealed bytes.

@@ -32,6 +32,7 @@ func (e localError) Unwrap() error { return e.error }
 
 // start runs a transfer of the chunks, and reports its end under f.mu. It needs f.mu.
 func (f *Fetch) start(ctx context.Context, chunks []int, run func(context.Context, *worker, []int) error, ended func(*worker, error)) *worker {
+	f.job.Began()
 	w := &worker{started: time.Now()}
 	ctx, w.cancel = context.WithCancelCause(ctx)
 	chunks = f.chunks.claim(w, chunks)

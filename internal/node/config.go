@@ -16,6 +16,8 @@ func (n *Node) Settings() settings.Settings {
 
 // Set changes a setting and applies it at once, unless it is one that only a start reads.
 func (n *Node) Set(ctx context.Context, key settings.Key, value string) error {
+	n.dir.makeRoom()
+	defer n.dir.holdReserve()
 	saveErr, err := n.store(key, value)
 	if err != nil {
 		return err

@@ -7,6 +7,7 @@ import (
 	"io"
 	"maps"
 	"slices"
+	"sync"
 	"time"
 
 	"passalong/internal/content"
@@ -42,6 +43,8 @@ type download struct {
 	done   chan struct{} // the fetch has ended
 	err    error         // set before done is closed
 	gone   chan struct{} // the download is forgotten
+
+	advertised bool // set before done is closed
 
 	users      int  // guarded by member.mu
 	background bool // likewise: the node itself is one of the users
@@ -91,13 +94,20 @@ func (m *member) join(ctx context.Context, t target, wait time.Duration) (*downl
 		return nil, errors.Join(err, blob.Close())
 	}
 	d := &download{target: t, blob: blob, users: 1, done: make(chan struct{}), gone: make(chan struct{})}
-	d.fetch = fetch.New(fetch.Job{Blob: blob, Host: host, Hops: hops, Purse: purse, Origin: m.origin(t), Speeds: &m.speeds})
+	// Neighbours hear of it once bytes move, so that those who fetch it too can trade parts.
+	began := sync.OnceFunc(func() {
+		d.advertised = true
+		m.advertise(t.root, true)
+	})
+	if blob.Held() > 0 {
+		began()
+	}
+	d.fetch = fetch.New(fetch.Job{Blob: blob, Host: host, Hops: hops, Purse: purse, Origin: m.origin(t), Speeds: &m.speeds, Began: began})
 	d.fetch.Retry(wait)
 	var work context.Context
 	work, d.cancel = context.WithCancel(m.ctx)
 	m.downloads[t.root] = d
 	delete(m.failed, t.item)
-	m.advertise(t.root, true)
 	m.changed()
 	go func() {
 		defer m.tasks.Done()
@@ -142,7 +152,9 @@ func (m *member) leave(d *download) error {
 		err = m.store.Remove(d.root)
 	}
 	err = errors.Join(err, d.blob.Close())
-	m.advertise(d.root, false)
+	if d.advertised {
+		m.advertise(d.root, false)
+	}
 
 	m.mu.Lock()
 	delete(m.downloads, d.root)

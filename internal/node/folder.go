@@ -89,3 +89,10 @@ func (f folder) writeKey(key ed25519.PrivateKey) error {
 	}
 	return durable.WriteFile(f.identity(), pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: der}), 0o600)
 }
+
+// sweep deletes the drafts of a process that was killed.
+func (f folder) sweep() {
+	for _, dir := range []string{string(f), f.join("cache")} {
+		durable.Sweep(dir)
+	}
+}

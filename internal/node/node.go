@@ -71,6 +71,9 @@ func Open(dir string, opts Options) (*Node, error) {
 	if n.unlock, err = n.dir.lock(); err != nil {
 		return nil, n.explain(err)
 	}
+	n.dir.sweep()
+	n.dir.makeRoom()
+	defer n.dir.holdReserve()
 	if n.settings, err = settings.Load(n.dir.settings()); err == nil {
 		if n.key, err = n.dir.readKey(); err == nil && n.key != nil {
 			err = n.openBooks()
@@ -142,7 +145,12 @@ func (n *Node) closeBooks() error {
 func (n *Node) Close() error {
 	n.life.Lock()
 	defer n.life.Unlock()
-	return errors.Join(n.closeBooks(), n.unlock())
+	err := n.closeBooks()
+	if n.unlock != nil {
+		n.dir.holdReserve()
+		err, n.unlock = errors.Join(err, n.unlock()), nil
+	}
+	return err
 }
 
 // Dir returns the data folder.

@@ -54,7 +54,7 @@ func (m *member) refreshNearby(ctx context.Context, host *p2p.Host) {
 	slices.SortFunc(neighbours, func(a, b p2p.Neighbour) int { return cmp.Compare(b.Catalog, a.Catalog) })
 	for _, n := range neighbours {
 		if n.Catalog > uint64(m.catalog.Serial()) {
-			m.note("taking the catalogue from "+n.Name, m.refresh(ctx, &impatient{caller{host, n.ID, catalogService}, refreshWait}))
+			m.note("taking the catalogue from "+cmp.Or(n.Name, madeUpName(n.ID)), m.refresh(ctx, &impatient{caller{host, n.ID, catalogService}, refreshWait}))
 		}
 	}
 }

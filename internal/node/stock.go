@@ -197,6 +197,8 @@ func (n *Node) Release(ctx context.Context, item string) (Owned, error) {
 
 func (n *Node) keep(ctx context.Context, item string, kept bool) (Owned, error) {
 	return with(ctx, n, func(ctx context.Context, m *member) (Owned, error) {
+		n.dir.makeRoom()
+		defer n.dir.holdReserve()
 		l, err := m.owned(ctx, item)
 		if err != nil {
 			return Owned{}, err
