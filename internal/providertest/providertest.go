@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"passalong/internal/provider"
@@ -23,8 +24,9 @@ type Server struct {
 	// Options are read by each Resume.
 	Options provider.ServeOptions
 
-	t    testing.TB
-	stop func()
+	t       testing.TB
+	stop    func()
+	devices atomic.Uint64
 }
 
 // Start serves a new provider on loopback.

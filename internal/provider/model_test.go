@@ -1,0 +1,248 @@
+package provider_test
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"maps"
+	"testing"
+
+	"passalong/internal/ids"
+	"passalong/internal/provider"
+	"passalong/internal/testenv"
+	"passalong/internal/wallet"
+	"passalong/internal/wire"
+	"passalong/ledger"
+	"passalong/pricing"
+)
+
+const voucherWorth = 60 * cent
+
+type (
+	purchase struct {
+		buyer ids.Account
+		item  ids.ItemID
+	}
+	version struct {
+		buyer ids.Account
+		root  ids.Root
+	}
+	route struct {
+		ticket ledger.TicketID
+		names  string
+	}
+)
+
+// books is what the provider's books should say. It goes back when they do.
+type books struct {
+	paidIn   map[ids.Account]pricing.Money // less what was paid out
+	answered map[string]bool               // the ids of orders and redemptions that went through
+	charged  map[purchase]pricing.Money
+	granted  map[purchase]pricing.Money
+	issued   map[version]string // the order that got the ticket
+	handedIn map[route]ledger.Receipt
+	entries  map[string]string // each entry's amount and hash, by account and number
+	vouchers int               // not yet redeemed
+}
+
+func (b books) clone() books {
+	return books{maps.Clone(b.paidIn), maps.Clone(b.answered), maps.Clone(b.charged), maps.Clone(b.granted), maps.Clone(b.issued), maps.Clone(b.handedIn), maps.Clone(b.entries), b.vouchers}
+}
+
+// A model listens to all that reaches the provider, and works out by the money rules what must follow.
+type model struct {
+	books
+	t        testing.TB
+	server   *server
+	db       *sql.DB
+	cheat    ids.Account
+	requests [][]byte
+	wentBack bool
+	tickets  map[ledger.TicketID]ledger.Ticket
+	signed   map[route]int64 // by wallets
+}
+
+func newModel(t testing.TB, s *server) *model {
+	return &model{t: t, server: s, db: s.Books(), tickets: map[ledger.TicketID]ledger.Ticket{}, signed: map[route]int64{}, books: books{
+		map[ids.Account]pricing.Money{}, map[string]bool{}, map[purchase]pricing.Money{}, map[purchase]pricing.Money{},
+		map[version]string{}, map[route]ledger.Receipt{}, map[string]string{}, 0,
+	}}
+}
+
+func (m *model) holds(ok bool, format string, args ...any) {
+	if !ok {
+		m.t.Fatalf(format, args...)
+	}
+}
+
+// Exchange makes the model the way to the provider.
+func (m *model) Exchange(ctx context.Context, request []byte) ([]byte, error) {
+	reply := must(m.server.Exchange(ctx, request))(m.t)
+	var call wire.Call
+	var r wire.Request
+	var answer wire.Answer
+	testenv.Check(m.t, wire.Decode(request, &call))
+	from := ids.AccountOf(must(wire.Peek(call.GetRequest(), &r))(m.t))
+	must(wire.Peek(reply, &answer))(m.t)
+	m.requests = append(m.requests, request)
+
+	m.holds(len(answer.Rejections) == 0, "rule 7: a sound receipt was rejected: %v", answer.Rejections)
+	for _, claim := range r.GetSettle().GetClaims() {
+		receipt := must(ledger.OpenReceipt(claim.Receipt))(m.t)
+		if key := (route{receipt.Ticket, receipt.Route.String()}); receipt.Bytes > m.handedIn[key].Bytes {
+			m.handedIn[key] = receipt
+		}
+	}
+	if id := string(r.GetRedeem().GetId()); id != "" && answer.Refusal == nil && !m.answered[id] {
+		m.answered[id], m.vouchers = true, m.vouchers-1
+		m.paidIn[from] += voucherWorth
+		m.holds(m.vouchers >= 0, "a voucher was redeemed twice")
+		m.collected(from)
+	}
+	if id := string(r.GetOrder().GetId()); answer.Grant != nil && !m.answered[id] {
+		m.answered[id] = true
+		m.ordered(r.GetOrder(), answer.Grant)
+		m.collected(from)
+	}
+	return reply, nil
+}
+
+func (m *model) ordered(order *wire.Order, grant *wire.Grant) {
+	l := must(ledger.OpenLicence(m.server.ID(), grant.Licence))(m.t)
+	p, v := purchase{l.Buyer, l.Item}, version{l.Buyer, l.Root}
+	_, owned := m.charged[p]
+	m.holds(grant.Charged <= order.Price && (!owned || grant.Charged == 0), "a buyer pays more than the price: %d", grant.Charged)
+	if m.charged[p] += pricing.Money(grant.Charged); grant.Charged > 0 {
+		m.spent(l.Buyer)
+	}
+	if grant.Ticket == nil {
+		m.holds(m.issued[v] != "" || m.wentBack, "rule 1: a new version came with no ticket")
+		return
+	}
+	m.holds(m.issued[v] == "", "rule 1: a second order got a ticket for one version")
+	ticket := must(ledger.OpenTicket(m.server.ID(), grant.Ticket))(m.t)
+	terms := must(m.server.Settings(m.t.Context()))(m.t)
+	want := terms.Rebate.Amount
+	if !terms.Rebate.PerItem {
+		want = want * pricing.Money(l.SealedSize) / 1e9
+	}
+	want = min(want, l.Paid/2-m.granted[p])
+	m.holds(ticket.Budget == want || m.wentBack && ticket.Budget == 0, "rule 1: a budget of %v, not %v", ticket.Budget, want)
+	m.holds(ticket.Window() == 256<<10, "rule 5: a window of %d for a small item", ticket.Window())
+	m.issued[v], m.tickets[ticket.ID] = string(order.Id), ticket
+	m.granted[p] += ticket.Budget
+}
+
+// signs checks what a wallet did when asked to sign for n more bytes, and reports whether it signed.
+func (m *model) signs(ticket ledger.Ticket, on ledger.Route, n int64, receipt ledger.Receipt, err error) bool {
+	left, key := ticket.Size, route{ticket.ID, on.String()}
+	for r, bytes := range m.signed {
+		if r.ticket == ticket.ID {
+			left -= bytes
+		}
+	}
+	if left == 0 || ticket.Budget == 0 {
+		m.holds(errors.Is(err, wallet.ErrNothingToSign), "rules 4 and 6: with %d bytes left and a budget of %v, a wallet answers %v", left, ticket.Budget, err)
+		return false
+	}
+	m.signed[key] += min(n, left)
+	m.holds(err == nil && receipt.Bytes == m.signed[key], "rule 4: a receipt for %d bytes, not %d (%v)", receipt.Bytes, m.signed[key], err)
+	return true
+}
+
+func (m *model) restoredDevice(d *device) {
+	for _, ticket := range m.tickets {
+		_, _, err := d.Ticket(m.t.Context(), ticket.Root)
+		m.holds(errors.Is(err, wallet.ErrNoTicket), "rule 7: a restored device has a ticket")
+	}
+	m.holds(len(must(d.Waiting(m.t.Context()))(m.t)) == 0, "rule 7: a restored device has an order")
+}
+
+func (m *model) accounts() map[ids.Account]provider.Account {
+	accounts := map[ids.Account]provider.Account{}
+	for _, a := range must(m.server.Accounts(m.t.Context()))(m.t) {
+		accounts[a.ID] = a
+	}
+	return accounts
+}
+
+func (m *model) spent(account ids.Account) {
+	m.holds(m.accounts()[account].Owed == 0, "rule 4: an account with a shortfall spent money")
+}
+
+func (m *model) collected(account ids.Account) {
+	a := m.accounts()[account]
+	m.holds(a.Owed == 0 || a.Balance == 0, "rule 4: %v stays owed beside a balance of %v", a.Owed, a.Balance)
+}
+
+// worth returns what the receipts handed in come to for each account, and on each ticket.
+func (m *model) worth() (earned map[ids.Account]pricing.Money, spent map[ledger.TicketID]pricing.Money) {
+	earned, spent = map[ids.Account]pricing.Money{}, map[ledger.TicketID]pricing.Money{}
+	for _, r := range m.handedIn {
+		ticket := m.tickets[r.Ticket]
+		whole, share := ticket.Budget*pricing.Money(r.Bytes)/pricing.Money(ticket.Size), pricing.Money(ticket.RelayShare)
+		holder := whole
+		for _, relay := range r.Route.Relays {
+			each := whole * share / (10_000 * pricing.Money(len(r.Route.Relays)))
+			holder = whole * (10_000 - share) / 10_000
+			earned[relay] += each
+			spent[r.Ticket] += each
+		}
+		earned[r.Route.Holder] += holder
+		spent[r.Ticket] += holder
+	}
+	return earned, spent
+}
+
+func (m *model) check() map[ids.Account]provider.Account {
+	ctx, accounts := m.t.Context(), m.accounts()
+	terms := must(m.server.Settings(ctx))(m.t)
+	m.holds(terms.Rebate.Amount < terms.DownloadCost.Amount && terms.Rebate.PerItem == terms.DownloadCost.PerItem, "rule 1: rates of %v and %v", terms.DownloadCost, terms.Rebate)
+
+	earned, spent := m.worth()
+	net, funded := maps.Clone(m.paidIn), pricing.Money(0)
+	for id, worth := range spent {
+		ticket := m.tickets[id]
+		m.holds(worth <= ticket.Budget || ticket.Buyer == m.cheat, "rule 4: an honest buyer's receipts are worth more than the budget")
+		funded += min(worth, ticket.Budget)
+		net[ticket.Buyer] -= max(worth-ticket.Budget, 0)
+	}
+	for p, price := range m.charged {
+		net[p.buyer] -= price
+	}
+	for id, a := range accounts {
+		m.holds(a.Earned+a.Due == earned[id], "rule 2: %v is paid or due for receipts worth %v", a.Earned+a.Due, earned[id])
+	}
+	got := must(m.server.Report(ctx))(m.t).Rebates
+	m.holds(got == funded, "rule 3: the provider funded %v, not %v", got, funded)
+	for id, a := range accounts {
+		m.holds(a.Balance+a.Due-a.Owed == net[id]+earned[id], "rule 4: an account is worth %v, not %v", a.Balance+a.Due-a.Owed, net[id]+earned[id])
+	}
+	m.checkEntries()
+	m.server.MustAudit()
+	return accounts
+}
+
+func (m *model) checkEntries() {
+	rows := must(m.db.Query(`SELECT account || ' ' || seq, txn, amount, head FROM entries UNION ALL SELECT '', txn, amount, NULL FROM postings`))(m.t)
+	defer rows.Close()
+	entries, sums := map[string]string{}, map[int64]int64{}
+	for rows.Next() {
+		var name string
+		var txn, amount int64
+		var head []byte
+		testenv.Check(m.t, rows.Scan(&name, &txn, &amount, &head))
+		if sums[txn] += amount; name != "" {
+			entries[name] = fmt.Sprint(amount, head)
+		}
+	}
+	testenv.Check(m.t, rows.Err())
+	for txn, sum := range sums {
+		m.holds(sum == 0, "rule 8: transaction %d sums to %d", txn, sum)
+	}
+	for name, was := range m.entries {
+		m.holds(entries[name] == was, "rule 8: entry %s has changed", name)
+	}
+	m.entries = entries
+}
