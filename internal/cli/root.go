@@ -21,6 +21,9 @@ type grammar struct {
 	JSON bool   `help:"Print one JSON value on standard output."`
 	Dir  string `help:"Data folder. The default is $$PASSALONG_DIR, then the system's data folder; a provider has a default of its own." placeholder:"DIR"`
 
+	Window windowCmd `cmd:"" default:"1" help:"Open the window. This is the default."`
+	Demo   demoCmd   `cmd:"" help:"Watch a provider and three devices trade files on this computer."`
+
 	Join    joinCmd    `cmd:"" group:"device" help:"Join a provider by its link."`
 	Serve   serveCmd   `cmd:"" group:"device" help:"Share with neighbours and settle rebates, until stopped."`
 	Status  statusCmd  `cmd:"" group:"device" help:"Show the balance, the earnings and the cache."`
@@ -58,15 +61,19 @@ type env struct {
 	stderr io.Writer
 	json   bool
 	dir    string // --dir as given, or ""
+	window Window // nil in a build without one
 }
 
 // Main runs the command that args name, and returns the exit status.
-func Main(args []string) int {
+func Main(args []string) int { return MainWith(args, nil) }
+
+// MainWith is Main for a build that can open the window.
+func MainWith(args []string, window Window) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second interrupt ends the process at once
 
-	err := run(&env{ctx: ctx, stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}, args)
+	err := run(&env{ctx: ctx, stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr, window: window}, args)
 	if err == nil {
 		return 0
 	}
