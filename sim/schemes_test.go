@@ -100,6 +100,15 @@ func TestEnergyFollowsTheTablesOfGroCoca(t *testing.T) {
 	near(t, "energy", mean(t, onALine(t, "1x 0x", "scheme=coca"), "energy_mj"), (lookup+reply+retrieve+item)/1000, 1e-9)
 }
 
+func TestAFixedGroupsMessagesSumToWhatSendingThemGives(t *testing.T) {
+	for _, requests := range []string{"0x", "2x 0x", "1x 2x 0x"} {
+		summed, sent := onALine(t, requests, "positions=", "mobility=together"), onALine(t, requests, "positions=", "mobility=together", "channel=pair")
+		near(t, "messages", mean(t, summed, "messages"), mean(t, sent, "messages"), 0)
+		near(t, "energy", mean(t, summed, "energy_mj"), mean(t, sent, "energy_mj"), 1e-9)
+		near(t, "latency", mean(t, summed, "latency_ms"), mean(t, sent, "latency_ms"), 0.006) // a second reply holds the channel for 5 µs
+	}
+}
+
 func TestCOCAsTimeoutAdaptsToTheRepliesThatItHasSeen(t *testing.T) {
 	const roundTrip = 1.0 // ms
 	latency := func(requests string) float64 {

@@ -78,7 +78,9 @@ func (r *run) fetch(w want, blocking bool) {
 	q.Answer = scheme.Answer{Holder: scheme.Origin}
 	r.scheme.Find(q)
 
-	a := fleet.Arrival{Item: w.item, Size: q.Size, FromNeighbour: q.Holder != scheme.Origin, CompanionHolds: q.Companion, Hops: q.Hops}
+	var a fleet.Arrival // filled field by field, which spares the copy of a literal
+	a.Item, a.Size, a.Hops = w.item, q.Size, q.Hops
+	a.FromNeighbour, a.CompanionHolds = q.Holder != scheme.Origin, q.Companion
 	var paid pricing.Money
 	var stale bool
 	if a.FromNeighbour {

@@ -27,6 +27,10 @@ type Network struct {
 	air              float64   // the one channel of a group that is all in range
 	up, down         channels
 	server           float64
+
+	// In a group that is all in range and has no queues, a lookup's messages are summed and not sent.
+	simple                    bool
+	lookupEnergy, smallEnergy float64
 }
 
 // channels are equal lines with one queue; each entry says when a line is free.
@@ -51,7 +55,7 @@ func (c channels) hold(at, length float64) float64 {
 func New(c *scenario.Config, g mobility.Graph) *Network {
 	_, together := g.(*mobility.Together)
 	lines := float64(c.UplinkChannels)
-	return &Network{
+	n := &Network{
 		graph: g, places: g.Positions(), together: together,
 		Centre: int32(c.Devices), Small: c.MessageSize,
 		queued: c.Channel != "free", shared: c.Channel == "shared",
@@ -59,6 +63,10 @@ func New(c *scenario.Config, g mobility.Graph) *Network {
 		serverTime: c.ServerTime, busy: make([]float64, c.Devices+1),
 		up: make(channels, c.UplinkChannels), down: make(channels, c.UplinkChannels),
 	}
+	if n.simple = together && !n.queued; n.simple {
+		n.lookupEnergy, n.smallEnergy = n.broadcastEnergy(0, float64(n.Small)), n.sendEnergy(0, 1, float64(n.Small))
+	}
+	return n
 }
 
 // RoundTrip is the time for a small message and its reply on an idle channel.

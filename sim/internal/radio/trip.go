@@ -62,27 +62,41 @@ func (n *Network) Aside(t *Trip, from, to int32, bytes int64) {
 	n.add(t, leg{aside, from, to, float64(bytes)})
 }
 
-// Shout adds a small broadcast.
-func (n *Network) Shout(t *Trip, from int32) { n.add(t, leg{shout, from, from, float64(n.Small)}) }
-
 // Echo adds a broadcast that the request does not wait for.
 func (n *Network) Echo(t *Trip, from int32, bytes int64) {
 	n.add(t, leg{echo, from, from, float64(bytes)})
 }
 
-// Replies adds a small message from each holder. The request waits for the chosen one's.
-func (n *Network) Replies(t *Trip, holders []int32, chosen, to int32) {
-	n.Hop(t, chosen, to, n.Small)
-	if others := len(holders) - 1; n.together && !n.queued {
-		t.Messages += others
-		t.Energy += float64(others) * n.sendEnergy(chosen, to, float64(n.Small))
+// Unanswered adds a lookup that nobody replies to, and the wait for replies.
+func (n *Network) Unanswered(t *Trip, asker int32, timeout float64) {
+	if n.simple {
+		t.Messages++
+		t.Energy += n.lookupEnergy
+		t.At += float64(n.Small)*n.perByte + timeout
 		return
 	}
+	n.add(t, leg{shout, asker, asker, float64(n.Small)})
+	n.Wait(t, timeout)
+}
+
+// Answered adds a lookup, a reply from each holder, a request to the chosen one, and its
+// item. The request waits only for the chosen one's reply.
+func (n *Network) Answered(t *Trip, asker int32, holders []int32, chosen int32, bytes int64) {
+	if n.simple {
+		t.Messages += len(holders) + 3
+		t.Energy += n.lookupEnergy + float64(len(holders)+2)*n.smallEnergy + (sendByte+receiveByte)*float64(bytes-n.Small)
+		t.At += float64(3*n.Small+bytes) * n.perByte
+		return
+	}
+	n.add(t, leg{shout, asker, asker, float64(n.Small)})
+	n.Hop(t, chosen, asker, n.Small)
 	for _, h := range holders {
 		if h != chosen {
-			n.Aside(t, h, to, n.Small)
+			n.Aside(t, h, asker, n.Small)
 		}
 	}
+	n.Hop(t, asker, chosen, n.Small)
+	n.Hop(t, chosen, asker, bytes)
 }
 
 // Wait adds a pause.

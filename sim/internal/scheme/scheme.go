@@ -105,15 +105,12 @@ func (s *alone) Ask(t *radio.Trip, _ int32) { s.Net.Download(t, s.Net.Small) }
 // the one chosen, once that has handed the item to asker; otherwise it returns
 // Origin after the timeout.
 func (s *alone) askZone(q *Lookup, asker int32) int32 {
-	s.Net.Shout(q.Trip, asker)
 	holders := s.Fleet.HoldersNear(asker, q.Item, s.room)
 	if len(holders) == 0 {
-		s.Net.Wait(q.Trip, s.timeout)
+		s.Net.Unanswered(q.Trip, asker, s.timeout)
 		return Origin
 	}
 	holder := s.Fleet.Books.Choose(q.Device, asker, holders)
-	s.Net.Replies(q.Trip, holders, holder, asker)
-	s.Net.Hop(q.Trip, asker, holder, s.Net.Small)
-	s.Net.Hop(q.Trip, holder, asker, q.Size)
+	s.Net.Answered(q.Trip, asker, holders, holder, q.Size)
 	return holder
 }
