@@ -6,6 +6,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"strings"
 	"sync"
 	"time"
 	"unicode/utf8"
@@ -15,6 +16,7 @@ import (
 	"passalong/internal/catalog"
 	"passalong/internal/hint"
 	"passalong/internal/ids"
+	"passalong/internal/plain"
 	"passalong/internal/sqldb"
 	"passalong/internal/wire"
 	"passalong/pricing"
@@ -152,10 +154,8 @@ func (p *Provider) list(tx *sqldb.Tx, pub Publication, replace ids.ItemID, draft
 	}
 	var published []Published
 	for _, d := range drafts {
-		item := Item{Title: d.Title, Size: d.Size, SealedSize: d.SealedSize, Price: pub.Price, Root: d.Root, Path: d.name}
-		if pub.Title != "" {
-			item.Title = pub.Title
-		}
+		item := Item{Size: d.Size, SealedSize: d.SealedSize, Price: pub.Price, Root: d.Root, Path: d.name}
+		item.Title = plain.Cut(strings.ReplaceAll(cmp.Or(pub.Title, d.Title), "\x00", "\ufffd"), catalog.MaxTitle) // PostgreSQL stores no NUL
 		var err error
 		if item.ID, err = p.idFor(tx, d.name, replace); err != nil {
 			return nil, err

@@ -13,7 +13,6 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 
-	"passalong/internal/catalog"
 	"passalong/internal/plain"
 )
 
@@ -57,7 +56,6 @@ func File(path string, r io.ReaderAt, size int64) Description {
 	case strings.HasPrefix(d.MediaType, "image/"):
 		d.Cover = thumbnail(io.NewSectionReader(r, 0, size))
 	}
-	d.Title = plain.Cut(d.Title, catalog.MaxTitle)
 	return d
 }
 
