@@ -59,6 +59,7 @@ func TestEverySpellingGivesTheSameContacts(t *testing.T) {
 func TestABadLineIsNamed(t *testing.T) {
 	for text, want := range map[string]string{
 		"":                                   "no contacts",
+		"time,user,object,size\n0,1,2,3\n":   "its header is that of requests",
 		"20 1 1\n":                           "no contact between two devices",
 		clean + "soon 1 2\n":                 `trace, line 5: "soon" is not a time`,
 		clean + "140 1\n":                    "trace, line 5: a line of a sociopatterns trace needs 3 fields",

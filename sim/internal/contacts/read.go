@@ -91,6 +91,11 @@ func isConn(row []string) bool { return len(row) > 1 && strings.EqualFold(row[1]
 
 func detect(table *textfile.Table) (layout, error) {
 	header := table.Header(func(row []string) bool { _, ok := named(row); return ok })
+	if header == nil && table.Header(func(row []string) bool {
+		return column(row, "object", "item", "key", "url") >= 0 && column(row, "user") >= 0
+	}) != nil {
+		return layout{}, errors.New("its header is that of requests, not of contacts")
+	}
 	table.SkipTitles(func(row []string) bool {
 		return header != nil || len(row) >= 3 && (textfile.IsNumber(row[0]) || textfile.IsNumber(row[1]) && textfile.IsNumber(row[2]))
 	})

@@ -59,7 +59,8 @@ func zoneCooperative(l *lab) func(*Findings) error {
 		f.claim("7.8", "LUV has more zone hits than LRU at every density.", density.luvAbove("zone_hit"))
 		f.claim("7.8", "LUV has more remote hits than LRU at every density.", density.luvAbove("remote_hit"))
 		f.claim("7.8", "Latency rises with density.", rises(density.of("latency_ms")...))
-		f.claim("7.8", "LRU's latency rises faster than LUV's.", falls(density.lead("latency_ms")))
+		f.claim("7.8", "LRU's latency rises faster than LUV's.",
+			judgement{show(density.of("latency_ms")...), rises(density.lru.of("latency_ms")).holds && falls(density.lead("latency_ms")).holds})
 
 		f.claim("7.9", "Local hits fall as Δ grows.", falls(delta.of("local_hit")...))
 		f.claim("7.9", "Zone hits rise with Δ.", rises(delta.of("zone_hit")...))

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"passalong/internal/hint"
+	"passalong/internal/units"
 )
 
 // check refuses values that contradict each other.
@@ -29,9 +30,9 @@ func (s *Study) check(c *Config) error {
 	case c.Requests != 0 && c.Duration != 0:
 		return errors.New("requests and duration cannot both be set")
 	case c.SizeMin > c.SizeMax:
-		return errors.New("size_min is more than size_max")
+		return fmt.Errorf("size_min = %s is more than size_max = %s", units.Size(c.SizeMin).Exact(), units.Size(c.SizeMax).Exact())
 	case c.SpeedMin > c.SpeedMax:
-		return errors.New("speed_min is more than speed_max")
+		return fmt.Errorf("speed_min = %v is more than speed_max = %v", c.SpeedMin, c.SpeedMax)
 	case c.Trace == "" && c.AccessRange > c.Items:
 		return fmt.Errorf("access_range = %d is more than items = %d", c.AccessRange, c.Items)
 	case c.Trace == "" && c.Workload == "correlated" && c.Items > MaxCorrelated:
