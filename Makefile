@@ -1,7 +1,7 @@
 VERSION := $(shell git describe --always --dirty --abbrev=12 2>/dev/null)
 BUILD := go build -ldflags "-s -w -X passalong/internal/cli.version=$(VERSION)"
 
-.PHONY: build cli demo test test-race lint soak predict fuzz clean
+.PHONY: test-postgres load build cli demo test test-race lint soak predict fuzz clean
 
 # bin/passalong, with the window.
 build:
@@ -33,6 +33,15 @@ soak:
 # Eight real devices beside the simulator, on the same 2,000 requests.
 predict:
 	go test -tags nogui ./internal/node -count=1 -v -timeout 30m -run '^TestSimulatorPredictsDevices$$' -requests 2000
+
+# The provider's tests on PostgreSQL too: .ci/postgres make test-postgres
+test-postgres:
+	@[ -n "$$PASSALONG_TEST_POSTGRES" ] || { echo "run: .ci/postgres make test-postgres"; exit 1; }
+	go test ./internal/provider -count=1 -rapid.checks=6
+
+# 2,000 accounts on two servers behind nginx, while one is killed and PostgreSQL crashes.
+load: cli
+	PATH=$$PATH:/usr/sbin .ci/postgres go test ./internal/provider -count=1 -v -timeout 15m -run '^TestLoad$$' -load.accounts 2000 -load.binary "$(CURDIR)/bin/passalong-cli"
 
 # Every fuzz target, for FUZZTIME each.
 fuzz:

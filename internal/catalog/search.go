@@ -23,7 +23,7 @@ func (c *Catalog) each(ctx context.Context, where string, args ...any) iter.Seq2
 		h := c.head.Load()
 		var body []byte
 		var sales int64
-		err := c.db.At(context.WithoutCancel(ctx)).Get(`SELECT body, sales FROM listings WHERE `+where, args...).Each(func() error {
+		err := c.db.At(ctx).Get(`SELECT body, sales FROM listings WHERE `+where, args...).Each(func() error {
 			var m wire.Listing
 			unreadable := wire.Decode(body, &m)
 			l, err := listingOf(&m)

@@ -92,11 +92,7 @@ func (p *Provider) answer(ctx context.Context, from caller, r *wire.Request, ans
 	if err != nil {
 		return kind, err
 	}
-	var known bool
-	err = p.db.Read(ctx, func(tx *sqldb.Tx) (err error) {
-		known, err = p.addNews(tx, from.account, r, answer)
-		return err
-	})
+	known, err := p.addNews(p.db.At(ctx), from.account, r, answer)
 	if err == nil && !known {
 		err = p.transact(ctx, func(t *txn) error { return t.lock(from.account) })
 	}
@@ -113,7 +109,8 @@ func malformed(r *wire.Request) *wire.Refusal {
 	return nil
 }
 
-// addNews adds the statement, and the entries and licences that the device lacks.
+// addNews adds the statement, and the entries and licences that the device
+// lacks. They are only ever added to, so the account's row fixes what to read, with no snapshot.
 func (p *Provider) addNews(tx *sqldb.Tx, name ids.Account, r *wire.Request, answer *wire.Answer) (known bool, err error) {
 	c, err := p.load(tx)
 	if err != nil {
@@ -144,13 +141,15 @@ func (p *Provider) addNews(tx *sqldb.Tx, name ids.Account, r *wire.Request, answ
 	}
 	if entriesAfter < a.Seq {
 		var e wire.Entry
-		err = tx.Get(`SELECT seq, time, kind, amount, balance, item FROM entries WHERE account = ? AND seq > ? ORDER BY seq LIMIT ?`, name, entriesAfter, entriesAtOnce).Each(func() error {
+		err = tx.Get(`SELECT seq, time, kind, amount, balance, item FROM entries WHERE account = ? AND seq > ? AND seq <= ? ORDER BY seq`,
+			name, entriesAfter, min(entriesAfter+entriesAtOnce, a.Seq)).Each(func() error {
 			answer.Entries = append(answer.Entries, &wire.Entry{Seq: e.Seq, Time: e.Time, Kind: e.Kind, Amount: e.Amount, Balance: e.Balance, Item: e.Item})
 			return nil
 		}, &e.Seq, &e.Time, &e.Kind, &e.Amount, &e.Balance, &e.Item)
 	}
 	if err == nil && licencesAfter < a.licences {
-		answer.Licences, err = sqldb.Column[[]byte](tx.Get(`SELECT signed FROM licences WHERE account = ? AND seq > ? ORDER BY seq LIMIT ?`, name, licencesAfter, licencesAtOnce))
+		answer.Licences, err = sqldb.Column[[]byte](tx.Get(`SELECT signed FROM licences WHERE account = ? AND seq > ? AND seq <= ? ORDER BY seq`,
+			name, licencesAfter, min(licencesAfter+licencesAtOnce, a.licences)))
 	}
 	answer.LicencesThrough = licencesAfter + int64(len(answer.Licences))
 	answer.MoreLicences = answer.LicencesThrough < a.licences

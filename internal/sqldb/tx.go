@@ -39,7 +39,13 @@ func (db *DB) Read(ctx context.Context, look func(*Tx) error) error {
 }
 
 // At returns a Tx for reading, each of whose queries sees the latest commit.
-func (db *DB) At(ctx context.Context) *Tx { return &Tx{db, ctx, db.readers} }
+// On SQLite they run to their end, since watching ctx would cost more than most of them do.
+func (db *DB) At(ctx context.Context) *Tx {
+	if !db.postgres {
+		ctx = context.WithoutCancel(ctx)
+	}
+	return &Tx{db, ctx, db.readers}
+}
 
 func (db *DB) transact(ctx context.Context, pool *sql.DB, options *sql.TxOptions, run func(*Tx) error) error {
 	tx, err := pool.BeginTx(ctx, options)

@@ -62,13 +62,13 @@ func (c Claim) store(tx *sqldb.Tx, account ids.Account) error {
 
 // Receipted returns the bytes of the highest receipt accepted on a route.
 func (w *Wallet) Receipted(ctx context.Context, ticket ledger.Ticket, route ledger.Route) (bytes int64, err error) {
-	err = w.at(ctx).Get(`SELECT bytes FROM claims WHERE ticket = ? AND route = ?`, ticket.ID[:], route.String()).Scan(&bytes)
+	err = w.db.At(ctx).Get(`SELECT bytes FROM claims WHERE ticket = ? AND route = ?`, ticket.ID[:], route.String()).Scan(&bytes)
 	return bytes, err
 }
 
 // Gaps returns how many transfers of a ticket ended with bytes unpaid.
 func (w *Wallet) Gaps(ctx context.Context, ticket ledger.Ticket) (count int, err error) {
-	err = w.at(ctx).Get(`SELECT count FROM gaps WHERE ticket = ?`, ticket.ID[:]).Scan(&count)
+	err = w.db.At(ctx).Get(`SELECT count FROM gaps WHERE ticket = ?`, ticket.ID[:]).Scan(&count)
 	return count, err
 }
 

@@ -50,7 +50,7 @@ func (p position) save(tx *sqldb.Tx) error {
 // exchange sends a request. It stores the answer's news of the account, and
 // whatever record does, in one commit. more says that there is further news.
 func (w *Wallet) exchange(ctx context.Context, t client.Transport, request *wire.Request, record func(*sqldb.Tx, *wire.Answer) error) (answer *wire.Answer, more bool, err error) {
-	asked, err := w.position(w.at(ctx))
+	asked, err := w.position(w.db.At(ctx))
 	if err != nil {
 		return nil, false, err
 	}

@@ -48,7 +48,7 @@ func (w *Wallet) Export(ctx context.Context, out io.Writer, format Format, title
 	default:
 		return hint.Usage(fmt.Errorf("%.40q is not a format: use csv or hledger", format))
 	}
-	err = eachEntry(w.at(ctx), func(e ledger.Entry) error {
+	err = eachEntry(w.db.At(ctx), func(e ledger.Entry) error {
 		name := owned[e.Item]
 		if name == "" && e.Item != "" && title != nil {
 			name = title(e.Item)

@@ -72,7 +72,7 @@ func first(list []Licence, err error) (Licence, error) {
 
 // Versions returns the licences of an item, the newest first.
 func (w *Wallet) Versions(ctx context.Context, item ids.ItemID) ([]Licence, error) {
-	return w.licences(w.at(ctx), `item = ?`, item)
+	return w.licences(w.db.At(ctx), `item = ?`, item)
 }
 
 // Licence returns the newest licence of an item, or ErrNotOwned.
@@ -82,12 +82,12 @@ func (w *Wallet) Licence(ctx context.Context, item ids.ItemID) (Licence, error) 
 
 // LicenceFor returns the licence of one version, or ErrNotOwned.
 func (w *Wallet) LicenceFor(ctx context.Context, root ids.Root) (Licence, error) {
-	return first(w.licences(w.at(ctx), `root = ?`, root[:]))
+	return first(w.licences(w.db.At(ctx), `root = ?`, root[:]))
 }
 
 // Licences returns the newest licence of each purchase, the latest bought first.
 func (w *Wallet) Licences(ctx context.Context) ([]Licence, error) {
-	list, err := w.licences(w.at(ctx), `true`)
+	list, err := w.licences(w.db.At(ctx), `true`)
 	list = slices.CompactFunc(list, func(a, b Licence) bool { return a.Item == b.Item })
 	slices.SortFunc(list, func(a, b Licence) int {
 		return cmp.Or(b.Bought.Compare(a.Bought), cmp.Compare(a.Title, b.Title), cmp.Compare(a.Item, b.Item))

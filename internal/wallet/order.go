@@ -52,7 +52,7 @@ func letters(tx *sqldb.Tx, where string, args ...any) (list []letter, err error)
 
 // Waiting returns what goes out with the next settlement.
 func (w *Wallet) Waiting(ctx context.Context) ([]Waiting, error) {
-	list, err := letters(w.at(ctx), `NOT renewal`)
+	list, err := letters(w.db.At(ctx), `NOT renewal`)
 	waiting := make([]Waiting, len(list))
 	for i, l := range list {
 		if waiting[i] = (Waiting{Voucher: l.sealed != nil, Title: l.title, Price: l.price, Since: time.Unix(l.placed, 0)}); l.sealed == nil {
@@ -72,7 +72,7 @@ func (w *Wallet) Buy(ctx context.Context, t client.Transport, listing catalog.Li
 	} else if !errors.Is(err, ErrNotOwned) {
 		return Purchase{}, err
 	}
-	earlier, err := letters(w.at(ctx), `subject = ? OR sealed IS NOT NULL`, order.subject)
+	earlier, err := letters(w.db.At(ctx), `subject = ? OR sealed IS NOT NULL`, order.subject)
 	if err != nil {
 		return Purchase{}, err
 	}

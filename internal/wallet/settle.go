@@ -47,7 +47,7 @@ func (w *Wallet) settle(ctx context.Context, t client.Transport, s *Settlement) 
 		if err := w.emptyOutbox(ctx, t, s); err != nil {
 			return err
 		}
-		p, err := w.position(w.at(ctx))
+		p, err := w.position(w.db.At(ctx))
 		if err != nil || !p.mustPresent {
 			return err
 		}
@@ -67,7 +67,7 @@ func (w *Wallet) handIn(ctx context.Context, t client.Transport, s *Settlement) 
 		var claims []*wire.Claim
 		var r row
 		var ticket, receipt []byte
-		err := w.at(ctx).Get(`SELECT rowid, bytes, worth, signed_ticket, receipt FROM claims WHERE rowid IN (
+		err := w.db.At(ctx).Get(`SELECT rowid, bytes, worth, signed_ticket, receipt FROM claims WHERE rowid IN (
 			SELECT rowid FROM claims INDEXED BY claims_unsettled WHERE bytes > settled_bytes AND rowid > ? ORDER BY rowid LIMIT ?) ORDER BY rowid`, after, wire.MaxClaims).Each(func() error {
 			rows, claims = append(rows, r), append(claims, &wire.Claim{Ticket: ticket, Receipt: receipt})
 			return nil
@@ -109,7 +109,7 @@ func (w *Wallet) handIn(ctx context.Context, t client.Transport, s *Settlement) 
 }
 
 func (w *Wallet) emptyOutbox(ctx context.Context, t client.Transport, s *Settlement) error {
-	waiting, err := letters(w.at(ctx), `true`)
+	waiting, err := letters(w.db.At(ctx), `true`)
 	if err != nil {
 		return err
 	}
@@ -133,7 +133,7 @@ func (w *Wallet) emptyOutbox(ctx context.Context, t client.Transport, s *Settlem
 
 // present shows every licence to a provider whose books went back.
 func (w *Wallet) present(ctx context.Context, t client.Transport, p position) error {
-	licences, err := sqldb.Column[[]byte](w.at(ctx).Get(`SELECT signed FROM licences ORDER BY rowid`))
+	licences, err := sqldb.Column[[]byte](w.db.At(ctx).Get(`SELECT signed FROM licences ORDER BY rowid`))
 	if err != nil {
 		return err
 	}
@@ -151,7 +151,7 @@ func (w *Wallet) present(ctx context.Context, t client.Transport, p position) er
 
 // Unsettled reports whether Settle has anything to send.
 func (w *Wallet) Unsettled(ctx context.Context) (news bool, err error) {
-	err = w.at(ctx).Get(`SELECT EXISTS (SELECT 1 FROM claims WHERE bytes > settled_bytes) OR EXISTS (SELECT 1 FROM outbox)
+	err = w.db.At(ctx).Get(`SELECT EXISTS (SELECT 1 FROM claims WHERE bytes > settled_bytes) OR EXISTS (SELECT 1 FROM outbox)
 		OR EXISTS (SELECT 1 FROM membership WHERE must_present)`).Scan(&news)
 	return news, err
 }

@@ -14,7 +14,7 @@ import (
 func (w *Wallet) Ticket(ctx context.Context, root ids.Root) (ticket ledger.Ticket, left int64, err error) {
 	var signed []byte
 	var used int64
-	if found, err := w.at(ctx).Get(`SELECT signed, used FROM tickets WHERE root = ?`, root[:]).Found(&signed, &used); err != nil {
+	if found, err := w.db.At(ctx).Get(`SELECT signed, used FROM tickets WHERE root = ?`, root[:]).Found(&signed, &used); err != nil {
 		return ticket, 0, err
 	} else if !found {
 		return ticket, 0, ErrNoTicket
@@ -29,7 +29,7 @@ func (w *Wallet) Ticket(ctx context.Context, root ids.Root) (ticket ledger.Ticke
 // which shows a holder that the buyer is there.
 func (w *Wallet) Latest(ctx context.Context, ticket ledger.Ticket, route ledger.Route) (ledger.Receipt, error) {
 	r := ledger.Receipt{Provider: ticket.Provider, Ticket: ticket.ID, Buyer: ticket.Buyer, Route: route}
-	found, err := w.at(ctx).Get(`SELECT bytes, signed FROM receipts WHERE ticket = ? AND route = ?`, ticket.ID[:], route.String()).Found(&r.Bytes, &r.Signed)
+	found, err := w.db.At(ctx).Get(`SELECT bytes, signed FROM receipts WHERE ticket = ? AND route = ?`, ticket.ID[:], route.String()).Found(&r.Bytes, &r.Signed)
 	if found || err != nil {
 		return r, err
 	}
@@ -78,7 +78,7 @@ func (w *Wallet) Sign(ctx context.Context, ticket ledger.Ticket, route ledger.Ro
 
 // PaidTo returns what all the receipts signed to a holder are worth to it.
 func (w *Wallet) PaidTo(ctx context.Context, holder ids.Account) (paid pricing.Money, err error) {
-	err = w.at(ctx).Get(`SELECT coalesce(sum(worth), 0) FROM receipts WHERE holder = ?`, holder).Scan(&paid)
+	err = w.db.At(ctx).Get(`SELECT coalesce(sum(worth), 0) FROM receipts WHERE holder = ?`, holder).Scan(&paid)
 	return paid, err
 }
 
@@ -102,7 +102,7 @@ func openClaim(provider ids.Provider, ticket, receipt []byte) (c Claim, err erro
 func (w *Wallet) Undelivered(ctx context.Context, to ids.Account) ([]Claim, error) {
 	var list []Claim
 	var ticket, receipt []byte
-	err := w.at(ctx).Get(`SELECT t.signed, r.signed FROM receipts r JOIN tickets t ON t.id = r.ticket WHERE r.delivered = 0 AND instr(r.route, ?)`, to).Each(func() error {
+	err := w.db.At(ctx).Get(`SELECT t.signed, r.signed FROM receipts r JOIN tickets t ON t.id = r.ticket WHERE r.delivered = 0 AND instr(r.route, ?)`, to).Each(func() error {
 		c, err := openClaim(w.provider(), ticket, receipt)
 		if err != nil {
 			return corrupt(err)

@@ -56,7 +56,7 @@ func (w *Wallet) Entries(ctx context.Context, before int64, limit int) (list []l
 	if limit <= 0 {
 		limit = -1
 	}
-	err = eachEntry(w.at(ctx), func(e ledger.Entry) error {
+	err = eachEntry(w.db.At(ctx), func(e ledger.Entry) error {
 		list = append(list, e)
 		return ctx.Err()
 	}, `WHERE seq < ? ORDER BY seq DESC LIMIT ?`, before, limit)
@@ -73,7 +73,7 @@ type Day struct {
 func (w *Wallet) Earnings(ctx context.Context, since time.Time) (days []Day, err error) {
 	var quarter int64 // every zone's days start on a quarter of an hour
 	var amount pricing.Money
-	err = w.at(ctx).Get(`SELECT time / 900, sum(amount) FROM entries WHERE time >= ? AND kind IN (?, ?) GROUP BY 1`, since.Unix(), ledger.Rebate, ledger.Relay).Each(func() error {
+	err = w.db.At(ctx).Get(`SELECT time / 900, sum(amount) FROM entries WHERE time >= ? AND kind IN (?, ?) GROUP BY 1`, since.Unix(), ledger.Rebate, ledger.Relay).Each(func() error {
 		year, month, day := time.Unix(quarter*900, 0).In(since.Location()).Date()
 		date := time.Date(year, month, day, 0, 0, 0, 0, since.Location())
 		i, found := slices.BinarySearchFunc(days, date, func(d Day, t time.Time) int { return d.Date.Compare(t) })

@@ -90,9 +90,6 @@ func (w *Wallet) Close() error { return w.db.Close() }
 // Account returns the device's account.
 func (w *Wallet) Account() ids.Account { return w.account }
 
-// at returns a reader for short queries, which are not worth interrupting.
-func (w *Wallet) at(ctx context.Context) *sqldb.Tx { return w.db.At(context.WithoutCancel(ctx)) }
-
 func (w *Wallet) exec(ctx context.Context, query string, args ...any) error {
 	return w.db.Write(ctx, func(tx *sqldb.Tx) error { return tx.Exec(query, args...) })
 }
