@@ -24,7 +24,7 @@ func BenchmarkLargeItem(b *testing.B) {
 	p := loopback(b)
 	item := rig.JSON[[]rig.Item](b, p.Run("publish", "--price", "100.00", sparseFile(b, size)))[0]
 	var peak int64
-	seconds := race(1, sale(p, p.Host, item, &peak, holder(p, p.Host, item)))
+	seconds := race(b, 1, sale(p, p.Host, item, &peak, holder(p, p.Host, item)))
 	figure(b, "get of 10 GiB on loopback", size/1e6/seconds[0], "MB/s", 0)
 	figure(b, "get of 10 GiB: most resident memory at either end", float64(peak)/1e6, "MB", 100)
 }
@@ -61,7 +61,7 @@ func BenchmarkCrowd(b *testing.B) {
 		before := cpuTime(b, d.Server)
 		<-time.After(idle)
 		used, memory := cpuTime(b, d.Server)-before, d.Server.Memory(b, "VmRSS")
-		seconds := race(rounds,
+		seconds := race(b, rounds,
 			func() time.Duration { return timed(func() { d.Status() }) },
 			func() time.Duration {
 				item := items[0]

@@ -77,7 +77,7 @@ func printTable(header string, rows []string) {
 }
 
 // race runs each contender in turn, rounds times over, and returns the median seconds of each.
-func race(rounds int, contenders ...func() time.Duration) []float64 {
+func race(b *testing.B, rounds int, contenders ...func() time.Duration) []float64 {
 	times := make([][]time.Duration, len(contenders))
 	for range rounds {
 		for i, run := range contenders {
@@ -88,6 +88,7 @@ func race(rounds int, contenders ...func() time.Duration) []float64 {
 	medians := make([]float64, len(times))
 	for i, list := range times {
 		slices.Sort(list)
+		b.Logf("contender %d took from %s to %s", i+1, list[0].Round(time.Millisecond), list[rounds-1].Round(time.Millisecond))
 		medians[i] = list[rounds/2].Seconds()
 	}
 	return medians

@@ -96,7 +96,8 @@ func eachBlock(path string, visit func(b blocks.Block, offset int64)) {
 
 func newBitswap(h host.Host) (*bitswap.Bitswap, blockstore.Blockstore) {
 	store := blockstore.NewBlockstore(dssync.MutexWrap(datastore.NewMapDatastore()))
-	return bitswap.New(context.Background(), bsnet.NewFromIpfsHost(h), nil, store), store
+	// By default a server drops wants beyond 1,024, and the client asks again only after many seconds.
+	return bitswap.New(context.Background(), bsnet.NewFromIpfsHost(h), nil, store, bitswap.MaxQueuedWantlistEntriesPerPeer(1<<16)), store
 }
 
 func bitswapSend(args []string) {
@@ -114,7 +115,7 @@ func bitswapReceive(args []string) {
 	h := newHost()
 	exchange, _ := newBitswap(h)
 	connect(h, args[0])
-	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Minute)
+	ctx, cancel := context.WithTimeout(context.Background(), time.Minute)
 	defer cancel()
 	session := exchange.NewSession(ctx)
 	must(session.GetBlock(ctx, wanted[0])) // the session now knows its peer

@@ -73,7 +73,7 @@ func BenchmarkSimulator(b *testing.B) {
 	lru := func(out *rig.Result, trace, format string) func() time.Duration {
 		return program(b, out, "", cachesim, trace, format, "lru", traceCapacity, "--ignore-obj-size", "1", "--num-thread", "1")
 	}
-	seconds := race(3,
+	seconds := race(b, 3,
 		program(b, &ours, "", rig.Binary(), "sim", "replay", text, "--policy", "lru", "--capacity", traceCapacity, "--json"),
 		lru(&theirs, text, "txt"),
 		program(b, &ignored, "GOMAXPROCS=1", rig.Binary(), "sim", "run", "split", "--set", "runs=1", "--set", "requests="+strconv.Itoa(simulated)),

@@ -73,7 +73,7 @@ func BenchmarkLoopback(b *testing.B) {
 	p := loopback(b)
 	item := p.Publish(size)
 	var peak int64
-	seconds := race(5, sale(p, p.Host, item, &peak, holder(p, p.Host, item)),
+	seconds := race(b, 5, sale(p, p.Host, item, &peak, holder(p, p.Host, item)),
 		rival(b, "stream", item, p.Host, p.Host, ""), rival(b, "bitswap", item, p.Host, p.Host, ""))
 	compare(b, "get of 1 GiB on loopback", megabytes/seconds[0], "bare libp2p stream", megabytes/seconds[1], "MB/s", goal{0.9, 1.5})
 	compare(b, "the same", megabytes/seconds[0], "Bitswap", megabytes/seconds[2], "MB/s", goal{1.25, 2})
@@ -86,7 +86,7 @@ func BenchmarkSlowLink(b *testing.B) {
 	ip := slowLink(b, far, near, "100mbit", 10*time.Millisecond)
 	p := rig.NewProvider(b, far, ip)
 	item := p.Publish(size)
-	seconds := race(3, sale(p, near, item, new(int64), holder(p, far, item)), rival(b, "tcp", item, far, near, ip))
+	seconds := race(b, 3, sale(p, near, item, new(int64), holder(p, far, item)), rival(b, "tcp", item, far, near, ip))
 	compare(b, "get of 128 MiB at 100 Mbit/s, 20 ms", megabits/seconds[0], "plain TCP", megabits/seconds[1], "Mbit/s", goal{0.95, 0.98})
 }
 
@@ -100,7 +100,7 @@ func BenchmarkThreeHolders(b *testing.B) {
 		d.Run("config", "upload_limit", "3.75MB")
 		holders = append(holders, d)
 	}
-	seconds := race(3, sale(p, p.Host, item, new(int64), holders...))
+	seconds := race(b, 3, sale(p, p.Host, item, new(int64), holders...))
 	compare(b, "three holders at 30 Mbit/s each", megabits/seconds[0], "their sum", 90, "Mbit/s", goal{0.85, 0.95})
 }
 
@@ -113,7 +113,7 @@ func BenchmarkSmallItem(b *testing.B) {
 	}
 	together, alone := buyer(p, p.Host, items, holder(p, p.Host, items...)), buyer(p, p.Host, items)
 	round := 0
-	seconds := race(rounds,
+	seconds := race(b, rounds,
 		func() time.Duration { return get(together, items[round], items[round].SealedSize) },
 		func() time.Duration { round++; return get(alone, items[round-1], 0) })
 	compare(b, "get of 100 KB from a neighbour", 1000*seconds[0], "from the origin", 1000*seconds[1], "ms", goal{2, 1})

@@ -44,13 +44,12 @@ type grammar struct {
 	Restore restoreCmd `cmd:"" group:"device" help:"Bring a backup back."`
 	Doctor  doctorCmd  `cmd:"" group:"device" help:"Say why no neighbour or provider is seen, and what to try."`
 
-	Version versionCmd `cmd:"" help:"Print the version."`
+	Provider providerCmd `cmd:"" group:"provider" help:"Sell content: publish, serve, and keep the books. See \"provider --help\"."`
+	Price    priceCmd    `cmd:"" group:"provider" help:"Work out what a rebate saves, and the best split of a cache. See \"price split --help\"."`
+	Sim      simCmd      `cmd:"" group:"provider" help:"Simulate devices that cache and share."`
 
-	Provider providerCmd `cmd:"" help:"Sell content: publish, serve, and keep the books. See \"provider --help\"."`
-
-	// Cost studies.
-	Price priceCmd `cmd:"" help:"Work out what a rebate saves, and the best split of a cache. See \"price split --help\"."`
-	Sim   simCmd   `cmd:"" help:"Simulate devices that cache and share."`
+	Version  versionCmd  `cmd:"" help:"Print the version."`
+	Complete completeCmd `cmd:"" name:"__complete" hidden:"" passthrough:""`
 }
 
 // env is what a command runs in.
@@ -90,15 +89,19 @@ func MainWith(args []string, window Window) int {
 	return 1
 }
 
-func run(e *env, args []string) error {
-	var g grammar
-	parser, err := kong.New(&g,
+func newParser(g *grammar, stdout, stderr io.Writer) (*kong.Kong, error) {
+	return kong.New(g,
 		kong.Name("passalong"),
 		kong.Description("Buy content from a provider, fetch it from neighbours, and earn rebates by passing it along."),
-		kong.ExplicitGroups([]kong.Group{{Key: "device", Title: "On a device:"}}),
-		kong.Writers(e.stdout, e.stderr),
+		kong.ExplicitGroups([]kong.Group{{Key: "device", Title: "On a device:"}, {Key: "provider", Title: "For a provider:"}}),
+		kong.Writers(stdout, stderr),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}),
 	)
+}
+
+func run(e *env, args []string) error {
+	var g grammar
+	parser, err := newParser(&g, e.stdout, e.stderr)
 	if err != nil {
 		return err
 	}

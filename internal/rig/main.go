@@ -11,6 +11,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"syscall"
 	"testing"
 
@@ -60,9 +61,13 @@ func build(dir string) error {
 	if os.Getenv(binaryVar) != "" {
 		return nil
 	}
+	root, err := exec.Command("go", "list", "-m", "-f", "{{.Dir}}", "passalong").Output()
+	if err != nil {
+		return err
+	}
 	path := filepath.Join(dir, "passalong")
-	cmd := exec.Command("go", "build", "-tags", "nogui", "-ldflags", "-s -w", "-o", path, "passalong")
-	cmd.Stderr = os.Stderr
+	cmd := exec.Command("go", "build", "-tags", "nogui", "-ldflags", "-s -w", "-o", path, ".")
+	cmd.Dir, cmd.Stderr = strings.TrimSpace(string(root)), os.Stderr
 	return errors.Join(cmd.Run(), os.Setenv(binaryVar, path), os.Setenv("PATH", os.Getenv("PATH")+":/usr/sbin:/sbin"))
 }
 
