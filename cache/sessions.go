@@ -74,12 +74,19 @@ func (p *sessionLog) endSession() {
 }
 
 // mine keeps what it has found if it reaches a bound, which is the relations of
-// the most frequent items. One meeting is no pattern, whatever the support.
+// the most frequent items. One meeting is no pattern, whatever the support, and
+// nor is meeting less often than chance would have it.
 func (p *sessionLog) mine() {
 	minCount := max(2, int(math.Ceil(p.c.cfg.Support*float64(len(p.log))-1e-9)))
 	p.related = p.related[:0]
-	fpgrowth.Mine(p.log, minCount, fpgrowth.Limits{Length: 2, Steps: miningSteps}, func(set []Key, _ int) bool {
-		if len(set) == 2 {
+	sessions := map[Key]int{}
+	for _, session := range p.log {
+		for _, key := range session {
+			sessions[key]++
+		}
+	}
+	fpgrowth.Mine(p.log, minCount, fpgrowth.Limits{Length: 2, Steps: miningSteps}, func(set []Key, together int) bool {
+		if len(set) == 2 && together*len(p.log) >= sessions[set[0]]*sessions[set[1]] {
 			p.related = append(p.related, pairOf(set[0], set[1]))
 		}
 		return len(p.related) < relatedPairs

@@ -14,7 +14,7 @@ import "math"
 // The paper assigns an item to a segment on arrival. That never reaches the
 // steady state which the paper describes, because downloads from the origin eat
 // the duplicate segment. Here that segment is the most popular items held,
-// wherever they came from.
+// wherever they came from, and a neighbour's copy that falls out of it is dropped.
 type split struct {
 	c              *Cache
 	all            heap // both segments, the least popular first
@@ -61,6 +61,8 @@ func (p *split) admit(newcomer *entry, need int64) bool {
 		if p.unique.len() > 0 {
 			need = max(need, 1) // the segment is as full as it gets
 		}
+	} else if p.succeeds(newcomer, need) {
+		return true
 	}
 	if need <= 0 {
 		return true
@@ -74,6 +76,23 @@ func (p *split) admit(newcomer *entry, need int64) bool {
 		return true
 	}
 	return p.knapsack.displace(p.c, from, newcomer, need, nil)
+}
+
+// succeeds drops the neighbour's copy that newcomer would push out of the duplicate
+// segment, and reports whether there was one. Left among the unique items, such a
+// copy would outrank them all and waste its slot for ever.
+func (p *split) succeeds(newcomer *entry, need int64) bool {
+	p.balance()
+	if p.duplicates.len() == 0 || p.overflow(p.duplicateBytes, newcomer.size) == 0 {
+		return false
+	}
+	p.score(newcomer)
+	least := p.duplicates.top()
+	if e := &p.c.entries[least.slot]; !e.duplicate() || e.size < need || !least.below(newcomer.rank()) {
+		return false
+	}
+	p.c.drop(least.slot)
+	return true
 }
 
 // overflow returns by how much an item misses a duplicate segment that already

@@ -14,7 +14,7 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	for _, assignment := range []string{"selfish=0,20", "requests=400000", "runs=2"} {
+	for _, assignment := range []string{"selfish=5,30", "requests=400000", "runs=2"} {
 		if err := scenario.Set(assignment); err != nil {
 			log.Fatal(err)
 		}
@@ -27,6 +27,6 @@ func Example() {
 		fmt.Printf("%s selfish: a request costs %.2f of a download\n", row.Settings["selfish"], row.Measures["cost"].Mean)
 	}
 	// Output:
-	// 0 selfish: a request costs 0.54 of a download
-	// 20 selfish: a request costs 0.57 of a download
+	// 5 selfish: a request costs 0.54 of a download
+	// 30 selfish: a request costs 0.60 of a download
 }

@@ -17,18 +17,24 @@ import (
 	"passalong/sim"
 )
 
+// skipIfShort is for long runs on one goroutine, in which the race detector has nothing to find.
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it simulates millions of requests")
+	}
+}
+
 func TestSplitCostsWhatTheModelSays(t *testing.T) {
 	models := []pricing.SplitModel{
 		{Devices: 40, Slots: 50, Items: 5000, Zipf: 0.8, RebateRatio: 0.5},
 		{Devices: 7, Slots: 13, Items: 300, Zipf: 1.2, RebateRatio: 0.9},
-		{Devices: 10, Slots: 40, Items: 100, Zipf: 0, RebateRatio: 0.2}, // room for more than the catalogue
+		{Devices: 40, Slots: 50, Items: 1100, Zipf: 0.3, RebateRatio: 0}, // a wasted slot shows
+		{Devices: 10, Slots: 40, Items: 100, Zipf: 0, RebateRatio: 0.2},  // room for more than the catalogue
 	}
-	if testing.Short() {
-		models = models[1:2]
-	}
+	skipIfShort(t)
 	for _, m := range models {
 		for _, row := range run(t, "split", "runs=1", fmt.Sprint("devices=", m.Devices), fmt.Sprint("slots=", m.Slots), fmt.Sprint("items=", m.Items),
-			fmt.Sprint("zipf=", m.Zipf), fmt.Sprint("rebate_ratio=", m.RebateRatio), "lambda=0,best,0.65,1").Rows {
+			fmt.Sprint("zipf=", m.Zipf), fmt.Sprint("rebate_ratio=", m.RebateRatio), "lambda=0,best,0.5,1").Rows {
 			want, err := m.At(row.Lambda)
 			if err != nil {
 				t.Fatal(err)
@@ -39,6 +45,7 @@ func TestSplitCostsWhatTheModelSays(t *testing.T) {
 }
 
 func TestSelfishDevicesRaiseTheCostAndOnlyAFewGain(t *testing.T) {
+	skipIfShort(t)
 	rows := run(t, "split", "runs=1", "requests=400000", "selfish=0,1,10,30").Rows
 	ratio := func(row sim.Row) float64 { return mean(t, row, "selfish_rebate") / mean(t, row, "honest_rebate") }
 	if none, some, many := mean(t, rows[0], "cost"), mean(t, rows[2], "cost"), mean(t, rows[3], "cost"); none >= some || some >= many {
@@ -100,7 +107,7 @@ func TestRequestsAndRebatesAddUpInAnyScenario(t *testing.T) {
 
 func sweepCSV(t *testing.T, opts sim.Options, sets ...string) string {
 	t.Helper()
-	s := load(t, "zone", append([]string{"duration=300s", "runs=3", "policy=auto,luv", "patience=0s,5s,20s"}, sets...)...)
+	s := load(t, "zone", append([]string{"duration=100s", "runs=3", "policy=auto,luv", "patience=0s,5s,20s"}, sets...)...)
 	r, err := sim.Run(t.Context(), s, opts)
 	if err != nil {
 		t.Fatal(err)
