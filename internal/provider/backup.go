@@ -51,7 +51,7 @@ func (p *Provider) Backup(ctx context.Context, path string, withContent bool) er
 	if err != nil {
 		return err
 	}
-	scratch, err := os.MkdirTemp(string(p.dir), "backup-")
+	scratch, err := os.MkdirTemp(string(p.dir), scratchPattern)
 	if err != nil {
 		return err
 	}

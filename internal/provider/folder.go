@@ -27,6 +27,9 @@ import (
 //go:embed migrations
 var migrations embed.FS
 
+// scratchPattern names the folders in which a backup is put together or taken apart.
+const scratchPattern = ".scratch-*"
+
 // postgresConnections is how many connections each process opens at most.
 const postgresConnections = 16
 
@@ -51,6 +54,19 @@ func (f folder) lock(alone bool) (unlock func() error, err error) {
 		return nil, cmp.Or(err, busy)
 	}
 	return lock.Close, nil
+}
+
+// sweep deletes what killed publications, backups and restores left behind over a day ago.
+func (f folder) sweep() {
+	for _, pattern := range []string{"content/seal-*.tmp", scratchPattern} {
+		names, _ := fs.Glob(os.DirFS(string(f)), pattern) // the patterns are valid
+		for _, name := range names {
+			path := filepath.Join(string(f), name)
+			if info, err := os.Stat(path); err == nil && time.Since(info.ModTime()) > 24*time.Hour {
+				_ = os.RemoveAll(path) // it only wastes space
+			}
+		}
+	}
 }
 
 func encodeKey(key ed25519.PrivateKey) ([]byte, error) {

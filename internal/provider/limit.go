@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"golang.org/x/time/rate"
+
+	"passalong/internal/wire"
 )
 
 const (
@@ -58,5 +60,9 @@ func (l *limiter) allow(r *http.Request) bool {
 		}
 		l.recent[network] = bucket
 	}
-	return bucket.AllowN(time.Now(), int(min(1+max(r.ContentLength, 0)/bytesPerRequest, int64(bucket.Burst()))))
+	size := r.ContentLength
+	if size < 0 { // unknown
+		size = wire.MaxRequest
+	}
+	return bucket.AllowN(time.Now(), int(min(1+min(size, wire.MaxRequest)/bytesPerRequest, int64(bucket.Burst()))))
 }

@@ -61,8 +61,12 @@ func (r run) Error(args ...any)                 { r.rapid.Error(args...) }
 func (r run) Fatal(args ...any)                 { r.rapid.Fatal(args...) }
 func (r run) Fatalf(format string, args ...any) { r.rapid.Fatalf(format, args...) }
 
+// TempDir is in memory where it can be: the steps make thousands of commits, and cut no power.
 func (r run) TempDir() string {
-	dir := must(os.MkdirTemp("", "rules"))(r)
+	dir, err := os.MkdirTemp("/dev/shm", "rules")
+	if err != nil {
+		dir = must(os.MkdirTemp("", "rules"))(r)
+	}
 	r.Cleanup(func() { testenv.Check(r, os.RemoveAll(dir)) })
 	return dir
 }
@@ -148,6 +152,9 @@ func (m *machine) route(t *rapid.T, buyer int) (ledger.Route, []*device) {
 func (m *machine) deliver(t *rapid.T, ticket ledger.Ticket, receipt ledger.Receipt, payees []*device) {
 	for _, payee := range payees[:len(payees)-rapid.IntRange(0, 3).Draw(t, "lost")/3] {
 		must(payee.Accept(m.ctx, ticket, receipt.Signed))(m.t)
+		if rapid.Bool().Draw(t, "settles at once") {
+			must(payee.Settle(m.ctx, m))(m.t)
+		}
 	}
 }
 
@@ -156,17 +163,20 @@ func (m *machine) transfer(t *rapid.T) {
 	buyer := m.devices[i]
 	ticket := m.ticket(t, buyer)
 	route, payees := m.route(t, i)
-	n := ticket.Size * rapid.Int64Range(1, 8).Draw(t, "sevenths") / 7
-	receipt, _, err := buyer.Sign(m.ctx, ticket, route, n)
-	if m.signs(ticket, route, n, receipt, err) {
-		m.deliver(t, ticket, receipt, payees)
+	for _, sevenths := range rapid.SliceOfN(rapid.Int64Range(1, 5), 1, 3).Draw(t, "sevenths") {
+		n := ticket.Size * sevenths / 7
+		if receipt, _, err := buyer.Sign(m.ctx, ticket, route, n); m.signs(ticket, route, n, receipt, err) {
+			m.deliver(t, ticket, receipt, payees)
+		}
 	}
 }
 
 func (m *machine) overSign(t *rapid.T) {
 	ticket := m.ticket(t, m.devices[3])
-	route, payees := m.route(t, 3)
-	m.deliver(t, ticket, must(ticket.SignReceipt(m.devices[3].Key, route, ticket.Size))(m.t), payees)
+	for range 2 {
+		route, payees := m.route(t, 3)
+		m.deliver(t, ticket, must(ticket.SignReceipt(m.devices[3].Key, route, ticket.Size))(m.t), payees)
+	}
 }
 
 // breakOff is a transfer that ends with bytes unpaid. The holder counts it for good, and nobody is charged.
@@ -221,7 +231,12 @@ func (m *machine) cash(t *rapid.T) {
 func (m *machine) publish(t *rapid.T) {
 	m.edition++
 	name := fmt.Sprint("Item ", rapid.IntRange(0, len(m.items)-1).Draw(t, "item"))
-	m.server.Sell(name, testenv.Bytes(m.edition, rapid.IntRange(0, 3000).Draw(t, "size")), rapid.SampledFrom([]pricing.Money{dollar, 0, 3, 999_999}).Draw(t, "price"))
+	item := m.server.Sell(name, testenv.Bytes(m.edition, rapid.IntRange(0, 3000).Draw(t, "size")), rapid.SampledFrom([]pricing.Money{dollar, 0, 3, 999_999}).Draw(t, "price"))
+	if rapid.Bool().Draw(t, "ordered at once") {
+		d := m.devices[m.who(t)]
+		_, err := d.Buy(m.ctx, m, d.MustList(item.ID))
+		m.tolerate(err)
+	}
 }
 
 func (m *machine) setTerms(t *rapid.T) {

@@ -113,7 +113,7 @@ func (m *model) ordered(order *wire.Order, grant *wire.Grant) {
 	p, v := purchase{l.Buyer, l.Item}, version{l.Buyer, l.Root}
 	_, owned := m.charged[p]
 	m.holds(grant.Charged <= order.Price && (!owned || grant.Charged == 0), "a buyer pays more than the price: %d", grant.Charged)
-	if m.charged[p] += pricing.Money(grant.Charged); grant.Charged > 0 {
+	if m.charged[p] += pricing.Money(grant.Charged); grant.Charged > 0 || !owned && !m.wentBack {
 		m.spent(l.Buyer)
 	}
 	if grant.Ticket == nil {
@@ -234,7 +234,7 @@ func (m *model) checkEntries() {
 		var head []byte
 		testenv.Check(m.t, rows.Scan(&name, &txn, &amount, &head))
 		if sums[txn] += amount; name != "" {
-			entries[name] = fmt.Sprint(amount, head)
+			entries[name] = fmt.Sprintf("%d %x", amount, head)
 		}
 	}
 	testenv.Check(m.t, rows.Err())

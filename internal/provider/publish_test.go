@@ -66,6 +66,17 @@ func TestPublishingAgainMendsRottenContent(t *testing.T) {
 	equal(t, "version", s.Sell("Atlas.txt", atlas, dollar).Version, 2)
 }
 
+func TestServingSweepsOnlyOldLeftovers(t *testing.T) {
+	s, item := market(t, "")
+	old, running, blob := write(t, s.Dir, "content/seal-1.tmp", ""), write(t, s.Dir, "content/seal-2.tmp", ""), filepath.Join(s.Dir, "content", item.Root.String()+".blob")
+	for _, path := range []string{old, blob} {
+		testenv.Check(t, os.Chtimes(path, time.Time{}, time.Now().AddDate(0, 0, -2)))
+	}
+	s.Resume()
+	s.Stop()
+	equal(t, "files", must(filepath.Glob(filepath.Join(s.Dir, "content", "*")))(t), []string{blob, running})
+}
+
 func TestPublishRefusesWhatItWouldGetWrong(t *testing.T) {
 	s, item := market(t, "")
 	dir := t.TempDir()

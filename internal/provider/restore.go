@@ -48,7 +48,7 @@ func Restore(ctx context.Context, dir string, backup io.Reader, database string)
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return r, err
 	}
-	scratch, err := os.MkdirTemp(dir, "restore-")
+	scratch, err := os.MkdirTemp(dir, scratchPattern)
 	if err != nil {
 		return r, err
 	}

@@ -92,6 +92,7 @@ func (p *Provider) serveHTTP(ctx context.Context, listener net.Listener, handler
 }
 
 func (p *Provider) keepHouse(ctx context.Context) {
+	p.dir.sweep()
 	for {
 		sales, err := p.Retag(ctx)
 		if err == nil {

@@ -83,8 +83,9 @@ var journalAccounts = []struct {
 	{ledger.Rebate, "income:rebates"}, {ledger.Relay, "income:relaying"},
 }
 
-// journalText swaps the two marks that mean something in a description for look-alikes.
-var journalText = strings.NewReplacer(";", "；", "|", "¦")
+// journalText swaps the two marks that mean something in a description for
+// others. It adds nothing beyond ASCII, which hledger reads only in a UTF-8 locale.
+var journalText = strings.NewReplacer(";", ",", "|", "/", "\ufffd", "?")
 
 func journalWriter(out io.Writer, currency pricing.Currency) func(ledger.Entry, string) error {
 	fmt.Fprintf(out, "commodity 1000.000000 %s\n\naccount %s\naccount %s\n", currency, journalBalance, journalOther)
