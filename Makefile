@@ -2,8 +2,7 @@ VERSION := $(shell git describe --always --dirty --abbrev=12 2>/dev/null)
 STAMP := -s -w -X passalong/internal/cli.version=$(VERSION)
 BUILD := go build -ldflags "$(STAMP)"
 
-.PHONY: test-postgres load build cli demo test test-race lint soak predict fuzz clean
-.PHONY: build cli demo test test-race lint soak predict bench fuzz clean
+.PHONY: build cli demo test test-race test-postgres lint soak predict load bench fuzz clean
 
 # bin/passalong, with the window.
 build:
@@ -44,6 +43,7 @@ test-postgres:
 # 2,000 accounts on two servers behind nginx, while one is killed and PostgreSQL crashes.
 load: cli
 	PATH=$$PATH:/usr/sbin .ci/postgres go test ./internal/provider -count=1 -v -timeout 15m -run '^TestLoad$$' -load.accounts 2000 -load.binary "$(CURDIR)/bin/passalong-cli"
+
 # The binary beside its rivals. CACHESIM is the path of libCacheSim's cachesim,
 # BENCH picks benchmarks by name, and LARGE=1 adds a 10 GiB item.
 bench:

@@ -86,3 +86,36 @@ func sparseFile(b *testing.B, size int64) string {
 	testenv.Check(b, os.Truncate(path, size))
 	return path
 }
+
+// BenchmarkFullCache measures a device whose cache holds a whole catalogue of tiny items.
+func BenchmarkFullCache(b *testing.B) {
+	for _, count := range []int{10_000, 100_000} {
+		p, files := loopback(b), b.TempDir()
+		for i := range count {
+			testenv.Check(b, os.WriteFile(filepath.Join(files, strconv.Itoa(i)), []byte(strconv.Itoa(i)), 0o600))
+		}
+		items := rig.JSON[[]rig.Item](b, p.Run("publish", "--price", "1.00", files))[:11]
+		d := p.NewDevice(p.Host, "")
+		blobs := filepath.Join(d.Dir, "cache", "blobs")
+		testenv.Check(b, os.CopyFS(blobs, os.DirFS(filepath.Join(p.Dir, "content"))))
+		if held := rig.JSON[[]struct{}](b, d.Run("cache", "list")); len(held) != count {
+			b.Fatalf("the cache holds %d items of %d", len(held), count)
+		}
+		start := timed(func() { d.Serve() })
+		other := buyer(p, p.Host, items, d)
+		seconds := race(b, len(items),
+			func() time.Duration { return timed(func() { d.Status() }) },
+			func() time.Duration {
+				item := items[0]
+				items = items[1:]
+				return get(other, item, item.SealedSize)
+			})
+		with := fmt.Sprintf(" with %d cached items", count)
+		figure(b, "start"+with, 1000*start.Seconds(), "ms", 0)
+		figure(b, "resident memory"+with, float64(d.Server.Memory(b, "VmRSS"))/1e6, "MB", 0)
+		figure(b, "status"+with, 1000*seconds[0], "ms", 100)
+		figure(b, "get from a neighbour"+with, 1000*seconds[1], "ms", 0)
+		d.Server.Stop(b)
+		other.Server.Stop(b)
+	}
+}

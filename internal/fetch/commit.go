@@ -1,70 +1,90 @@
 package fetch
 
 import (
+	"cmp"
 	"sync/atomic"
 	"time"
 )
 
-// A committer brings a worker's chunks to the disk in batches, beside the
-// transfer, and pays for each batch once it is there.
-type committer struct {
+// A stage does one slow thing to the bytes that reach it, as many at a time as
+// have gathered meanwhile.
+type stage struct {
 	batch   int64
-	owed    atomic.Int64
+	waiting atomic.Int64
 	wake    chan struct{}
 	closing chan struct{}
 	closed  chan struct{}
 	err     error // set before closed is closed
 }
 
-// commit syncs after batch bytes, or after delay if they are slow to come.
-// A failure ends the worker.
-func (f *Fetch) commit(w *worker, batch int64, delay time.Duration, pay func(n int64) error) *committer {
-	c := &committer{batch: batch, wake: make(chan struct{}, 1), closing: make(chan struct{}), closed: make(chan struct{})}
+// stage runs work once batch bytes are waiting, or after delay if they are slow
+// to come. A failure ends the worker.
+func (w *worker) stage(batch int64, delay time.Duration, work func(n int64) error) *stage {
+	s := &stage{batch: batch, wake: make(chan struct{}, 1), closing: make(chan struct{}), closed: make(chan struct{})}
 	go func() {
-		defer close(c.closed)
-		timer := time.NewTimer(delay)
-		defer timer.Stop()
-		for last := false; !last; timer.Reset(delay) {
-			if c.owed.Load() < batch {
-				select {
-				case <-c.wake:
-					if c.owed.Load() < batch {
-						continue
-					}
-				case <-timer.C:
-				case <-c.closing:
-					last = true
-				}
-			}
-			n := c.owed.Swap(0)
+		defer close(s.closed)
+		for more := true; more; {
+			more = s.await(delay)
+			n := s.waiting.Swap(0)
 			if n == 0 {
 				continue
 			}
 			w.ownWork.Add(1)
-			err := f.job.Blob.Sync()
-			if err == nil {
-				err = pay(n)
-			}
+			err := work(n)
 			w.ownWork.Add(-1)
 			if err != nil {
-				c.err = localError{err}
-				w.cancel(c.err)
+				s.err = localError{err}
+				w.cancel(s.err)
 				return
 			}
 		}
 	}()
-	return c
+	return s
 }
 
-func (c *committer) add(n int64) {
-	if c.owed.Add(n) >= c.batch {
-		signal(c.wake)
+// await reports false once the stage is closing.
+func (s *stage) await(delay time.Duration) bool {
+	for timeout := time.After(delay); s.waiting.Load() < s.batch; {
+		select {
+		case <-s.wake:
+		case <-timeout:
+			return true
+		case <-s.closing:
+			return false
+		}
+	}
+	return true
+}
+
+func (s *stage) add(n int64) {
+	if s.waiting.Add(n) >= s.batch {
+		signal(s.wake)
 	}
 }
 
-// close commits the rest.
-func (c *committer) close() error {
-	close(c.closing)
-	<-c.closed
-	return c.err
+// close does the rest.
+func (s *stage) close() error {
+	close(s.closing)
+	<-s.closed
+	return s.err
 }
+
+// A committer brings a worker's chunks to the disk in batches, and pays for
+// each batch once it is there. Receiving, syncing and paying all overlap.
+type committer struct{ syncs, payments *stage }
+
+func (f *Fetch) commit(w *worker, batch int64, delay time.Duration, pay func(n int64) error) *committer {
+	payments := w.stage(1, delay, pay)
+	return &committer{w.stage(batch, delay, func(n int64) error {
+		err := f.job.Blob.Sync()
+		if err == nil {
+			payments.add(n)
+		}
+		return err
+	}), payments}
+}
+
+func (c *committer) add(n int64) { c.syncs.add(n) }
+
+// close commits the rest.
+func (c *committer) close() error { return cmp.Or(c.syncs.close(), c.payments.close()) }
