@@ -203,6 +203,20 @@ func TestSearchAndResolve(t *testing.T) {
 	}
 }
 
+func TestExtensionTellsFormatsOfOneTitleApart(t *testing.T) {
+	book, scan, pages := listing("a", "Atlas 2.0"), listing("b", "Atlas 2.0"), listing("c", "Atlas 2.0")
+	book.Ext, scan.Ext, pages.Ext = ".epub", ".PDF", ".tar.gz"
+	c := holding(t, sign(providerKey, 1, []*wire.Listing{book, scan, pages}, nil))
+	for query, want := range map[string]ids.ItemID{"Atlas 2.0.epub": "a", "atlas 2.0.pdf": "b", "Atlas 2.0.tar.gz": "c"} {
+		if l, err := c.Resolve(t.Context(), query); err != nil || l.ID != want {
+			t.Errorf("%q is %s (%v), not %s", query, l.ID, err, want)
+		}
+	}
+	if _, err := c.Resolve(t.Context(), "Atlas 2.0"); !errors.Is(err, ErrAmbiguous) || !strings.Contains(err.Error(), "Atlas 2.0.epub") {
+		t.Errorf("the bare title gives %v", err)
+	}
+}
+
 func TestCoverIsCheckedKeptAndPassedOn(t *testing.T) {
 	item := listing("a", "Atlas")
 	item.Cover = wire.Sum([]byte("picture"))

@@ -46,18 +46,20 @@ func fold(s string) string {
 type Name struct {
 	ID        ids.ItemID
 	Title     string
+	Ext       string // which tells one work's formats apart
 	Withdrawn bool
 }
 
 // Choose returns the item that query names: by its id, its exact title, its
-// title as people would type it, or the start of its id, in that order. An item
-// on sale goes before a withdrawn one.
+// title as people would type it, that with its extension, or the start of its
+// id, in that order. An item on sale goes before a withdrawn one.
 func Choose(query string, names []Name) (ids.ItemID, error) {
 	folded := fold(query)
 	for _, fits := range []func(Name) bool{
 		func(n Name) bool { return string(n.ID) == folded },
 		func(n Name) bool { return n.Title == query },
 		func(n Name) bool { return fold(n.Title) == folded },
+		func(n Name) bool { return fold(n.Title+n.Ext) == folded },
 		func(n Name) bool { return folded != "" && strings.HasPrefix(string(n.ID), folded) },
 	} {
 		var onSale, withdrawn []Name
@@ -74,7 +76,7 @@ func Choose(query string, names []Name) (ids.ItemID, error) {
 			if len(found) == 1 {
 				return found[0].ID, nil
 			} else if len(found) > 1 {
-				return "", hint.With(fmt.Errorf("%w: %.80q fits %s", ErrAmbiguous, query, list(found)), "name one by its id")
+				return "", hint.With(fmt.Errorf("%w: %.80q fits %s", ErrAmbiguous, query, list(found)), "name one by its id, or by its title with its extension")
 			}
 		}
 	}
@@ -85,7 +87,7 @@ func list(names []Name) string {
 	const shown = 3
 	var texts []string
 	for _, n := range names[:min(len(names), shown)] {
-		texts = append(texts, fmt.Sprintf("%s (%q)", n.ID, plain.Cut(n.Title, 60)))
+		texts = append(texts, fmt.Sprintf("%s (%q)", n.ID, plain.Cut(n.Title, 60)+plain.Cut(n.Ext, 24)))
 	}
 	if len(names) > shown {
 		texts = append(texts, "more")

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"path"
 	"strings"
 
 	"passalong/internal/hint"
@@ -64,21 +65,23 @@ func (c *Catalog) ByRoot(ctx context.Context, root ids.Root) (Listing, error) {
 // Resolve returns the listing that query names, as [Choose] decides.
 func (c *Catalog) Resolve(ctx context.Context, query string) (Listing, error) {
 	var names []Name
+	folded := fold(query)
+	title := strings.TrimSuffix(folded, path.Ext(folded))
 	for l, err := range c.each(ctx, `rowid IN (
 		SELECT rowid FROM (SELECT rowid FROM listings WHERE id >= ?1 AND id < ?1 || '~' ORDER BY id LIMIT 100)
-		UNION SELECT rowid FROM listings INDEXED BY listings_by_rank WHERE folded = ?1)`, fold(query)) {
+		UNION SELECT rowid FROM listings INDEXED BY listings_by_rank WHERE folded IN (?1, ?2, ?3))`, folded, title, strings.TrimSuffix(title, ".tar")) {
 		if err != nil {
 			return Listing{}, err
 		}
 		if string(l.ID) == query {
 			return l, nil
 		}
-		names = append(names, Name{l.ID, l.Title, l.Withdrawn})
+		names = append(names, Name{l.ID, l.Title, l.Ext, l.Withdrawn})
 	}
 	id, err := Choose(query, names)
 	if errors.Is(err, ErrUnknown) {
 		next := `see what is on sale with "passalong catalog"`
-		if near, _ := c.Search(ctx, query, 0, 1); len(near) > 0 && fold(query) != "" {
+		if near, _ := c.Search(ctx, query, 0, 1); len(near) > 0 && folded != "" {
 			next = fmt.Sprintf("did you mean %s?", list([]Name{{ID: near[0].ID, Title: near[0].Title}}))
 		}
 		err = hint.With(err, next)

@@ -47,12 +47,12 @@ func (c providerPublishCmd) Run(e *env) error {
 		if err != nil {
 			return err
 		}
-		return emitList(e, published, "", []string{"ID", "TITLE", "SIZE", "PRICE", "VERSION"}, func(p provider.Published) []string {
+		return emitList(e, published, "", []string{"ID", "TITLE", "SIZE", "PRICE", "VERSION", "PATH"}, func(p provider.Published) []string {
 			version := strconv.FormatInt(p.Version, 10)
 			if !p.Sealed {
 				version += " (same bytes)"
 			}
-			return []string{string(p.ID), p.Title, units.Size(p.Size).String(), s.currency.Format(p.Price), version}
+			return []string{string(p.ID), p.Title, units.Size(p.Size).String(), s.currency.Format(p.Price), version, p.Path}
 		})
 	})
 }
@@ -65,13 +65,13 @@ func (providerItemsCmd) Run(e *env) error {
 		if err != nil {
 			return err
 		}
-		return emitList(e, items, `No items yet. Add some with "passalong provider publish".`, []string{"ID", "TITLE", "SIZE", "PRICE", "VERSION", "SOLD", "SALES"},
+		return emitList(e, items, `No items yet. Add some with "passalong provider publish".`, []string{"ID", "TITLE", "SIZE", "PRICE", "VERSION", "SOLD", "SALES", "PATH"},
 			func(i provider.Seller) []string {
 				price := s.currency.Format(i.Price)
 				if i.Withdrawn {
 					price = "withdrawn"
 				}
-				return []string{string(i.ID), i.Title, units.Size(i.Size).String(), price, fmt.Sprint(i.Version), fmt.Sprint(i.Sold), s.currency.Format(i.Sales)}
+				return []string{string(i.ID), i.Title, units.Size(i.Size).String(), price, fmt.Sprint(i.Version), fmt.Sprint(i.Sold), s.currency.Format(i.Sales), i.Path}
 			})
 	})
 }

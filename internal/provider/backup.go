@@ -137,6 +137,10 @@ func IsBackup(path string) bool {
 		return false
 	}
 	defer func() { _ = f.Close() }() // it is only read
-	header, err := tar.NewReader(f).Next()
+	return startsAsBackup(f)
+}
+
+func startsAsBackup(r io.ReaderAt) bool {
+	header, err := tar.NewReader(io.NewSectionReader(r, 0, 4096)).Next()
 	return err == nil && header.Name == formatEntry
 }

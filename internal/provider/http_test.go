@@ -2,11 +2,14 @@ package provider_test
 
 import (
 	"bytes"
+	"crypto/tls"
+	"errors"
 	"io"
 	"io/fs"
 	"log/slog"
 	"net"
 	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -14,6 +17,7 @@ import (
 	"testing"
 
 	"passalong/internal/content"
+	"passalong/internal/hint"
 	"passalong/internal/provider"
 	"passalong/internal/provider/client"
 	"passalong/internal/providertest"
@@ -99,6 +103,26 @@ func TestSchoolSharesOneAddressAndAFloodDoesNot(t *testing.T) {
 		t.Fatalf("%d of 100 requests were refused, with a burst of 20", refused)
 	}
 	wantStatus(t, 200, "GET", s.URL+"/healthz", nil, "X-Forwarded-For", "192.0.2.2")
+}
+
+func TestTLSMistakesGetTheirOwnHints(t *testing.T) {
+	selfSigned := httptest.NewTLSServer(nil)
+	selfSigned.Close()
+	s, _ := market(t, "")
+	s.Options.TLS = &tls.Config{Certificates: selfSigned.TLS.Certificates}
+	s.Resume()
+	secure := strings.Replace(s.URL, "http", "https", 1)
+	for url, want := range map[string]string{s.URL: "starts with https://", secure: "an authority that this device trusts"} {
+		direct := client.NewHTTP(url)
+		_, err := client.Hello(t.Context(), direct, client.Link{})
+		direct.Close()
+		if !errors.Is(err, client.ErrUnreachable) || !strings.Contains(hint.Of(err), want) {
+			t.Errorf("%s: %v, with the hint %q", url, err, hint.Of(err))
+		}
+	}
+	response := must(selfSigned.Client().Get(secure + "/healthz"))(t)
+	defer response.Body.Close()
+	equal(t, "status for a client that trusts it", response.StatusCode, http.StatusOK)
 }
 
 func TestHealthFailsWhileTheBooksAreAway(t *testing.T) {

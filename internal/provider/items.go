@@ -50,7 +50,7 @@ func (p *Provider) Items(ctx context.Context) (list []Seller, err error) {
 func resolve(tx *sqldb.Tx, query string) (ids.ItemID, error) {
 	var names []catalog.Name
 	var n catalog.Name
-	if err := tx.Get(`SELECT id, title, withdrawn FROM items`).Each(func() error { names = append(names, n); return nil }, &n.ID, &n.Title, &n.Withdrawn); err != nil {
+	if err := tx.Get(`SELECT id, title, ext, withdrawn FROM items`).Each(func() error { names = append(names, n); return nil }, &n.ID, &n.Title, &n.Ext, &n.Withdrawn); err != nil {
 		return "", err
 	}
 	id, err := catalog.Choose(query, names)

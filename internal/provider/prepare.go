@@ -48,6 +48,9 @@ func (p *Provider) prepare(ctx context.Context, s source, replace ids.ItemID, re
 		return d, err
 	}
 	defer func() { _ = f.Close() }() // it is only read
+	if startsAsBackup(f) {
+		return d, wouldSellKey(s.file)
+	}
 	d = draft{name: s.name, Description: describe.File(s.file, f, s.size)}
 
 	where, key := `i.path = ?`, any([]byte(s.name))

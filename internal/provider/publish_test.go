@@ -91,6 +91,8 @@ func TestPublishRefusesWhatItWouldGetWrong(t *testing.T) {
 		"over the limit of 256 GiB":                  {paths: []string{a, huge}},
 		"there is no file or folder":                 {paths: []string{a, a + "x"}},
 		"no files to publish":                        {paths: []string{filepath.Dir(s.Dir)}}, // not even the provider's key
+		"provider.key holds a provider's key":        {paths: []string{filepath.Join(s.Dir, "provider.key")}},
+		"backup.tar holds a provider's key":          {paths: []string{a, filepath.Dir(backUp(t, s, false))}},
 		"are for one file":                           {provider.Publication{Title: "One"}, []string{dir}},
 		"at most 1000 bytes":                         {provider.Publication{Title: strings.Repeat("x", 1001)}, []string{a}},
 		"unknown item":                               {provider.Publication{Replace: "nothing"}, []string{a}},

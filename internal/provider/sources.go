@@ -16,6 +16,10 @@ import (
 
 var errTooManyItems = hint.With(errors.New("the catalogue would be over the limit of 200,000 items"), "publish fewer, or start a second provider")
 
+func wouldSellKey(file string) error {
+	return hint.With(fmt.Errorf("%s holds a provider's key, which must never be sold", file), "move it away from what you publish")
+}
+
 // A source is a file to publish.
 type source struct {
 	file string
@@ -24,9 +28,9 @@ type source struct {
 }
 
 type finder struct {
-	own    fs.FileInfo // the provider's folder, whose key must never be sold
-	found  []source
-	byName map[string]string
+	own, key fs.FileInfo // the provider's folder, and its key
+	found    []source
+	byName   map[string]string
 }
 
 // findSources lists the files at paths. In folders it skips what is hidden, and follows links only to files.
@@ -35,7 +39,11 @@ func (f folder) findSources(paths []string) ([]source, error) {
 	if err != nil {
 		return nil, err
 	}
-	finder := &finder{own: own, byName: map[string]string{}}
+	key, err := os.Stat(f.key())
+	if err != nil {
+		return nil, err
+	}
+	finder := &finder{own: own, key: key, byName: map[string]string{}}
 	for _, path := range paths {
 		if err := finder.addPath(path); err != nil {
 			return nil, err
@@ -63,7 +71,7 @@ func (f *finder) addPath(path string) error {
 	case !info.Mode().IsRegular():
 		return hint.With(fmt.Errorf("%s is neither a file nor a folder", path), "save its bytes to a file first")
 	}
-	return f.add(source{absolute, filepath.Base(absolute), info.Size()})
+	return f.add(absolute, filepath.Base(absolute), info)
 }
 
 func (f *finder) addFolder(dir, name string, info fs.FileInfo) error {
@@ -85,7 +93,7 @@ func (f *finder) addFolder(dir, name string, info fs.FileInfo) error {
 		case entry.IsDir():
 			err = f.addFolder(path, name, info)
 		case info.Mode().IsRegular():
-			err = f.add(source{path, name, info.Size()})
+			err = f.add(path, name, info)
 		}
 		if err != nil {
 			return err
@@ -94,10 +102,13 @@ func (f *finder) addFolder(dir, name string, info fs.FileInfo) error {
 	return nil
 }
 
-func (f *finder) add(s source) error {
+func (f *finder) add(file, name string, info fs.FileInfo) error {
+	s := source{file, name, info.Size()}
 	switch other, taken := f.byName[s.name]; {
 	case other == s.file:
 		return nil
+	case os.SameFile(info, f.key):
+		return wouldSellKey(file)
 	case taken:
 		return hint.With(fmt.Errorf("%s and %s would both be the item %q", other, s.file, s.name), "rename one, or publish the folders that hold them")
 	case s.size > content.MaxSize:

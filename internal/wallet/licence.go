@@ -107,7 +107,7 @@ func (w *Wallet) Resolve(ctx context.Context, query string) (Licence, error) {
 	}
 	names := make([]catalog.Name, len(list))
 	for i, l := range list {
-		names[i] = catalog.Name{ID: l.Item, Title: l.Title}
+		names[i] = catalog.Name{ID: l.Item, Title: l.Title, Ext: l.Ext}
 	}
 	id, err := catalog.Choose(query, names)
 	if err != nil {

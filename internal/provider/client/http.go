@@ -3,6 +3,7 @@ package client
 import (
 	"bytes"
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"io"
@@ -10,6 +11,8 @@ import (
 	"net/http"
 	"net/url"
 	"time"
+
+	"passalong/internal/hint"
 )
 
 // The provider's routes, below its URL.
@@ -73,7 +76,11 @@ func (h *HTTP) unexpected(response *http.Response) error {
 	if response.StatusCode/100 == 3 {
 		return Unreachable(fmt.Errorf("%s redirects to %.120q", h.url, response.Header.Get("Location")))
 	}
-	return Unreachable(fmt.Errorf("%s answers %d %s", h.url, response.StatusCode, http.StatusText(response.StatusCode)))
+	err := fmt.Errorf("%s answers %d %s", h.url, response.StatusCode, http.StatusText(response.StatusCode))
+	if response.StatusCode == http.StatusBadRequest && response.TLS == nil {
+		return hint.With(fmt.Errorf("%w: %w", ErrUnreachable, err), "if the provider uses TLS, its link starts with https://")
+	}
+	return Unreachable(err)
 }
 
 var errStalled = errors.New("it stopped answering")
@@ -107,6 +114,10 @@ func failure(ctx context.Context, err error) error {
 	}
 	if wrapped, ok := errors.AsType[*url.Error](err); ok {
 		err = wrapped.Err
+	}
+	if untrusted, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
+		return hint.With(fmt.Errorf("%w: its TLS certificate is not trusted: %w", ErrUnreachable, untrusted.Err),
+			"check this device's clock; the certificate must name the link's host, and come from an authority that this device trusts")
 	}
 	return Unreachable(err)
 }
