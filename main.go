@@ -1,4 +1,5 @@
-// Passalong lets devices buy content from a provider and fetch it from each other.
+//go:build !android || nogui
+
 package main
 
 import (
@@ -7,4 +8,4 @@ import (
 	"passalong/internal/cli"
 )
 
-func main() { os.Exit(cli.Main(os.Args[1:])) }
+func main() { os.Exit(cli.MainWith(os.Args[1:], window)) }

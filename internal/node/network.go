@@ -103,6 +103,8 @@ func (n *Node) NotSharing() string {
 		return `"passalong serve" or the window is not running`
 	case !s.Sharing:
 		return "sharing is switched off"
+	case c.Background:
+		return "the app is in the background"
 	case c.OnBattery && c.Battery < s.MinBattery:
 		return fmt.Sprintf("the battery is below %d%%", s.MinBattery)
 	}

@@ -12,6 +12,8 @@ type Conditions struct {
 	Metered   bool
 	OnBattery bool
 	Battery   int // percent, when OnBattery
+	// Background says that a phone's app is not in front, so that the system may freeze it.
+	Background bool
 }
 
 // ReadConditions returns what Linux says of the battery. Elsewhere it knows

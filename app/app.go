@@ -1,0 +1,130 @@
+// Package app is Passalong's window: a store, a library, the neighbours, a
+// wallet and the settings, over one running device.
+//
+// It draws with Fyne's widgets but does not import Fyne's driver. The caller
+// supplies that, so the screens can be tested with no display.
+package app
+
+import (
+	"context"
+	"log/slog"
+	"net/url"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"fyne.io/fyne/v2"
+
+	"passalong/app/internal/kit"
+)
+
+// Options say which device the window shows.
+type Options struct {
+	// Dir is the device's data folder. It is created if needed.
+	Dir string
+	// Demo starts in a demo market. Dir is left alone until the user leaves that.
+	Demo bool
+	// Loopback keeps the device on 127.0.0.1, with no discovery.
+	Loopback bool
+	// Peers are the multiaddrs of neighbours to stay connected to.
+	Peers []string
+	// Log, if set, hears of failures in the background.
+	Log *slog.Logger
+}
+
+// Run shows the window and runs the device until the user quits or ctx ends.
+// It must be called on the main goroutine. What goes wrong while the window is
+// open is shown there; the error is that of stopping the device.
+func Run(ctx context.Context, driver fyne.App, opts Options) error {
+	u := newUI(ctx, driver, opts, fyne.Do)
+	u.followLifecycle()
+	u.sitInTray()
+	u.start()
+	defer context.AfterFunc(ctx, func() { fyne.Do(driver.Quit) })()
+	u.window.ShowAndRun()
+	return u.stop()
+}
+
+// ui is the window. Unless a comment says otherwise, everything in this package
+// belongs to the window's goroutine, and what may wait goes through background or follow.
+type ui struct {
+	driver fyne.App
+	window fyne.Window
+	opts   Options
+
+	// What the window asks of its surroundings.
+	post      func(func()) // runs a function on the window's goroutine, without waiting
+	openURL   func(*url.URL) error
+	usePicker bool // files are saved through the system's dialog, and cannot be handed to other apps
+	demoPace  time.Duration
+
+	ctx    context.Context
+	cancel context.CancelFunc
+	tasks  sync.WaitGroup
+	unseen atomic.Bool // the window is in the tray, or the app in the background
+	behind atomic.Bool // the latter
+
+	opened  openSession
+	session *session // nil while one opens
+	view    view
+	root    *fyne.Container
+	toast   *toast
+	sheets  []*sheet
+	saveDir string
+}
+
+// A view fills the window: Welcome, the shell with its screens, or a notice.
+type view struct {
+	content fyne.CanvasObject
+	end     func()
+	shell   *shell // if it is one
+}
+
+func newUI(ctx context.Context, driver fyne.App, opts Options, post func(func())) *ui {
+	driver.Settings().SetTheme(kit.Theme{})
+	u := &ui{
+		driver: driver, window: driver.NewWindow("Passalong"), opts: opts, saveDir: downloadsFolder(),
+		post: post, openURL: driver.OpenURL, usePicker: fyne.CurrentDevice().IsMobile(), demoPace: 5 * time.Second,
+		view: view{content: kit.Gap(0), end: func() {}},
+	}
+	u.ctx, u.cancel = context.WithCancel(ctx)
+	u.toast = newToast(u)
+	u.root = kit.Custom(func() fyne.Size { return fyne.NewSize(340, 420) }, func(size fyne.Size) {
+		u.view.content.Resize(size)
+		u.toast.place(size)
+	}, u.view.content, u.toast.panel)
+	u.window.SetPadded(false)
+	u.window.SetContent(u.root)
+	u.window.Resize(fyne.NewSize(1060, 740))
+	u.window.SetMaster()
+	u.bindKeys()
+	return u
+}
+
+func (u *ui) start() { u.enter(u.opts.Demo) }
+
+// stop ends all work, and then the device. The window's goroutine is no longer needed.
+func (u *ui) stop() error {
+	u.cancel()
+	u.tasks.Wait()
+	return u.opened.close()
+}
+
+func (u *ui) show(v view) {
+	u.view.end()
+	u.window.Canvas().Unfocus()
+	u.view, u.root.Objects[0] = v, v.content
+	u.root.Refresh()
+}
+
+// showLoading and showNotice fill the window while there is no device to show.
+func (u *ui) showLoading(what string) {
+	pane := kit.NewPane(nil, what)
+	u.show(view{content: pane.Container, end: pane.Stop})
+}
+
+func (u *ui) showNotice(notice fyne.CanvasObject) {
+	pane := kit.NewPane(nil, "")
+	pane.Notice(notice)
+	u.show(view{content: pane.Container, end: pane.Stop})
+}

@@ -1,0 +1,56 @@
+package app
+
+import (
+	"context"
+	"time"
+
+	"fyne.io/fyne/v2"
+
+	"passalong/app/internal/kit"
+)
+
+// A toast is a line of news that floats over the window for a while.
+type toast struct {
+	ui     *ui
+	panel  *kit.Tile
+	text   *kit.Text
+	cancel context.CancelFunc
+}
+
+func newToast(u *ui) *toast {
+	t := &toast{ui: u, text: kit.Body.In(kit.Background).Max(6).Text(""), cancel: func() {}}
+	t.panel = kit.NewTile(kit.Ink, 16, 12, t.text, t.hide)
+	t.panel.Hide()
+	return t
+}
+
+func (t *toast) say(news string) {
+	t.cancel()
+	var ctx context.Context
+	ctx, t.cancel = context.WithTimeout(t.ui.ctx, 3*time.Second+time.Duration(len(news))*40*time.Millisecond)
+	t.text.Set(news)
+	t.place(t.ui.root.Size())
+	t.panel.Show()
+	t.ui.tasks.Go(func() {
+		if <-ctx.Done(); ctx.Err() == context.DeadlineExceeded {
+			t.ui.later(t.ui.ctx, func() {
+				if t.text.Value() == news {
+					t.hide()
+				}
+			})
+		}
+	})
+}
+
+func (t *toast) fail(err error) { t.say(explain(err)) }
+
+func (t *toast) hide() {
+	t.cancel()
+	t.panel.Hide()
+}
+
+func (t *toast) place(window fyne.Size) {
+	width := min(window.Width-24, 520, t.panel.MinSize().Width)
+	height := t.panel.HeightFor(width)
+	kit.Place(t.panel, (window.Width-width)/2, window.Height-height-barHeight-12, width, height)
+}

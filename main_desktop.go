@@ -1,0 +1,14 @@
+//go:build !nogui && !android
+
+package main
+
+import (
+	"context"
+
+	"passalong/app"
+	"passalong/internal/cli"
+)
+
+func window(ctx context.Context, opts cli.WindowOptions) error {
+	return app.Run(ctx, newDriver(), app.Options(opts))
+}
