@@ -23,9 +23,6 @@ const (
 	Payout     Kind = "payout"     // money paid out by the operator
 )
 
-// Earns reports whether entries of this kind count as earnings.
-func (k Kind) Earns() bool { return k == Rebate || k == Relay }
-
 // An Entry is one change to an account's balance.
 type Entry struct {
 	Seq     int64 // from 1
@@ -42,14 +39,14 @@ type Chain struct {
 	Seq     int64
 	Head    [sha256.Size]byte
 	Balance pricing.Money
-	Earned  pricing.Money
+	Earned  pricing.Money // as a holder and as a relay
 }
 
 // Append returns the chain with e at its end. It refuses an entry that does
 // not follow on, or that leaves the balance below zero.
 func (c Chain) Append(e Entry) (Chain, error) {
 	balance, err := c.Balance.Add(e.Amount)
-	if err == nil && e.Kind.Earns() {
+	if err == nil && (e.Kind == Rebate || e.Kind == Relay) {
 		c.Earned, err = c.Earned.Add(e.Amount)
 	}
 	switch {

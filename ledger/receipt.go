@@ -8,23 +8,17 @@ import (
 	"passalong/internal/wire"
 )
 
-// MaxRelays is the most relays that a route can name.
-const MaxRelays = 3
+const maxRelays = 3
 
 // A Route names who a transfer came through.
 type Route struct {
 	Holder Account
-	Relays []Account
+	Relays []Account // at most three
 }
 
 // Names reports whether account is the holder or a relay.
 func (r Route) Names(account Account) bool {
 	return r.Holder == account || slices.Contains(r.Relays, account)
-}
-
-// Equal reports whether both routes name the same accounts in the same order.
-func (r Route) Equal(other Route) bool {
-	return r.Holder == other.Holder && slices.Equal(r.Relays, other.Relays)
 }
 
 // String lists the holder and then the relays, with spaces between.
@@ -93,7 +87,7 @@ func OpenReceipt(signed []byte) (Receipt, error) {
 }
 
 func receiptOf(buyer ed25519.PublicKey, m *wire.Receipt) (Receipt, error) {
-	if len(m.Provider) != ed25519.PublicKeySize || len(m.Ticket) != len(TicketID{}) || m.Bytes < 0 || len(m.Relays) > MaxRelays {
+	if len(m.Provider) != ed25519.PublicKeySize || len(m.Ticket) != len(TicketID{}) || m.Bytes < 0 || len(m.Relays) > maxRelays {
 		return Receipt{}, wire.Invalid(m, "a field is out of range")
 	}
 	named := []Account{AccountOf(buyer)}

@@ -42,7 +42,7 @@ func (t Ticket) Left(signed int64) int64 {
 // its relays. Each rounds down, so that receipts for Size bytes in all never
 // come to more than the budget.
 func (t Ticket) Shares(bytes int64, relays int) (holder, eachRelay pricing.Money, err error) {
-	if bytes > t.Size || relays < 0 || relays > MaxRelays {
+	if bytes > t.Size || relays < 0 || relays > maxRelays {
 		return 0, 0, fmt.Errorf("no receipt is for %d of %d bytes through %d relays", bytes, t.Size, relays)
 	}
 	worth, err := t.Budget.MulDiv(bytes, t.Size)

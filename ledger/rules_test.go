@@ -31,7 +31,7 @@ func TestHonestReceiptsNeverExceedTheBudgetAtAnySize(t *testing.T) {
 		}
 		total, routes := new(big.Int), int64(0)
 		for left := ticket.Size; left > 0; routes++ {
-			bytes, relays := left, rapid.IntRange(0, MaxRelays).Draw(t, "relays")
+			bytes, relays := left, rapid.IntRange(0, maxRelays).Draw(t, "relays")
 			if routes < 5 {
 				bytes = rapid.Int64Range(1, left).Draw(t, "bytes")
 			}
@@ -43,7 +43,7 @@ func TestHonestReceiptsNeverExceedTheBudgetAtAnySize(t *testing.T) {
 			left -= bytes
 		}
 		// Rounding keeps back less than a millionth for the worth, and for each share.
-		if rest := total.Sub(big.NewInt(int64(ticket.Budget)), total); rest.Sign() < 0 || rest.Int64() >= routes*(2+MaxRelays) {
+		if rest := total.Sub(big.NewInt(int64(ticket.Budget)), total); rest.Sign() < 0 || rest.Int64() >= routes*(2+maxRelays) {
 			t.Fatalf("%v of the budget is left after %d routes", rest, routes)
 		}
 	})
@@ -92,7 +92,7 @@ func FuzzReceipt(f *testing.F) {
 	f.Add(envelope.Body)
 	f.Add(ticket.Signed)
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if r, err := OpenReceipt(data); err == nil && r.Buyer == ticket.Buyer && (r.Bytes != receipt.Bytes || !r.Route.Equal(receipt.Route)) {
+		if r, err := OpenReceipt(data); err == nil && r.Buyer == ticket.Buyer && (r.Bytes != receipt.Bytes || r.Route.String() != receipt.Route.String()) {
 			t.Fatalf("forged: %+v", r)
 		}
 		signature := ed25519.Sign(buyer, append([]byte("passalong/1/receipt\x00"), data...))

@@ -61,7 +61,7 @@ func signCatalog(tx *sqldb.Tx, key ed25519.PrivateKey, beat int64) error {
 		return err
 	} else if found {
 		if err := wire.Decode(before, index); err != nil || len(index.Pages) != catalog.Pages {
-			return bookOptions(false).Damaged(wire.Invalid(&wire.CatalogHead{}, "its index cannot be read"))
+			return damaged(wire.Invalid(&wire.CatalogHead{}, "its index cannot be read"))
 		}
 	}
 	stale, err := sqldb.Column[int](tx.Get(`DELETE FROM stale_pages RETURNING page`))

@@ -36,7 +36,7 @@ func (t *txn) collect(debtor *account) error {
 		if err != nil {
 			return err
 		} else if !found {
-			return bookOptions(false).Damaged(errors.New("an account has a shortfall and no debt"))
+			return damaged(errors.New("an account has a shortfall and no debt"))
 		}
 		creditor, err := t.account(name)
 		if err != nil {

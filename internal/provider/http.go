@@ -38,7 +38,7 @@ func (p *Provider) handler(o ServeOptions) http.Handler {
 	mux.HandleFunc("GET "+client.TreePath+"{root}", func(w http.ResponseWriter, r *http.Request) { p.serveRange(w, r, true) })
 	mux.HandleFunc("GET /healthz", p.serveHealth)
 	mux.HandleFunc("GET /{$}", p.serveGreeting)
-	limit := &limiter{rate: cmp.Or(o.Rate, DefaultRate), behindProxy: o.BehindProxy}
+	limit := &limiter{rate: cmp.Or(o.Rate, defaultRate), behindProxy: o.BehindProxy}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("X-Content-Type-Options", "nosniff")
 		w.Header().Set("Cache-Control", "no-store")

@@ -13,9 +13,9 @@ import (
 )
 
 const (
-	// DefaultRate is the requests a second that one address may make. It lets
+	// defaultRate is the requests a second that one address may make. It lets
 	// thousands of devices share an address, as a school's do.
-	DefaultRate  = 1000
+	defaultRate  = 1000
 	burstSeconds = 20
 	// A request counts once more for each of these in its body.
 	bytesPerRequest = 4096

@@ -131,7 +131,7 @@ func (t *txn) objection(buyer *account, o offer, most pricing.Money) *wire.Refus
 func (p *Provider) issue(t *txn, buyer *account, boxKey []byte, o offer, budget pricing.Money) ([]byte, error) {
 	key, ok := p.box.Open(o.sealedKey)
 	if !ok {
-		return nil, bookOptions(false).Damaged(errors.New("an item's key cannot be opened"))
+		return nil, damaged(errors.New("an item's key cannot be opened"))
 	}
 	var err error
 	if o.WrappedKey, err = wire.SealFor(boxKey, key); err != nil {

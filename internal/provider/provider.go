@@ -113,5 +113,5 @@ func (p *Provider) LinkAt(url string) client.Link {
 // Link is LinkAt for the setting "url", or else for where a server last listened.
 func (p *Provider) Link(ctx context.Context) (client.Link, error) {
 	s, err := p.Settings(ctx)
-	return p.LinkAt(cmp.Or(s.URL, s.ServedAt, "http://"+DefaultListen)), err
+	return p.LinkAt(cmp.Or(s.URL, s.ServedAt, "http://"+defaultListen)), err
 }

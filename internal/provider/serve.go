@@ -15,8 +15,8 @@ import (
 	"passalong/internal/sqldb"
 )
 
-// DefaultListen is where a provider serves unless told otherwise.
-const DefaultListen = "127.0.0.1:8470"
+// defaultListen is where a provider serves unless told otherwise.
+const defaultListen = "127.0.0.1:8470"
 
 const (
 	// stopWait is how long requests get to end when the server stops. Downloads resume elsewhere or later.
@@ -30,7 +30,7 @@ type ServeOptions struct {
 	TLS *tls.Config
 	// Metrics, if set, serves Prometheus metrics at /metrics.
 	Metrics net.Listener
-	// Rate is the requests a second from one address, or 0 for DefaultRate.
+	// Rate is the requests a second from one address, or 0 for the default.
 	Rate int
 	// BehindProxy takes a request's address from X-Forwarded-For.
 	BehindProxy bool

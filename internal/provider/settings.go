@@ -90,7 +90,7 @@ func (p *Provider) load(tx *sqldb.Tx) (*config, error) {
 	}
 	c := &config{Settings: Defaults(""), stored: stored}
 	if err := json.Unmarshal([]byte(stored), &c.Settings); err != nil {
-		return nil, bookOptions(false).Damaged(errors.New("the settings cannot be read"))
+		return nil, damaged(errors.New("the settings cannot be read"))
 	}
 	if id != p.id {
 		return nil, hint.With(fmt.Errorf("the books are those of the provider %s, and the key in %s is another's", id, p.dir), "put back the key that goes with them")

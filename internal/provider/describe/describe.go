@@ -65,6 +65,9 @@ func mediaType(ext string, r io.ReaderAt) string {
 	if n > 30 && strings.HasPrefix(string(start[30:n]), "mimetype"+epubType) {
 		return epubType
 	}
+	if head := string(start[:n]); strings.HasPrefix(head, "OggS") && strings.Contains(head, "\x80theora") {
+		return "video/ogg"
+	}
 	full := cmp.Or(mediaTypes[ext], mime.TypeByExtension(ext), http.DetectContentType(start[:n]))
 	bare, _, _ := strings.Cut(full, ";")
 	return plain.Cut(bare, 100)

@@ -129,3 +129,11 @@ func FuzzDescribe(f *testing.F) {
 		}
 	})
 }
+
+func TestOggWithPicturesIsVideo(t *testing.T) {
+	for want, start := range map[string]string{"video/ogg": "OggS\x00\x02\x80theora", "audio/ogg": "OggS\x00\x02\x01vorbis"} {
+		if got := describe("clip.ogg", []byte(start)).MediaType; got != want {
+			t.Errorf("%q is %s, not %s", start, got, want)
+		}
+	}
+}
