@@ -19,6 +19,7 @@ import (
 	"passalong/internal/durable"
 	"passalong/internal/hint"
 	"passalong/internal/sqldb"
+	"passalong/internal/textfile"
 )
 
 // scratchPattern names the folders in which a backup is put together or taken apart.
@@ -71,8 +72,11 @@ func decodeKey(data []byte) (key ed25519.PrivateKey, ok bool) {
 	return key, ok
 }
 
+// readText reads a small file that an operator may have saved with any editor.
+func readText(path string) ([]byte, error) { return textfile.ReadAll(path, nil, 64<<10) }
+
 func (f folder) readKey() (ed25519.PrivateKey, error) {
-	data, err := os.ReadFile(f.key())
+	data, err := readText(f.key())
 	if err != nil {
 		return nil, err
 	}
@@ -93,11 +97,15 @@ func (f folder) writeKey(key ed25519.PrivateKey) error {
 
 // database returns the URL of the folder's PostgreSQL database, or "" for SQLite.
 func (f folder) database() (string, error) {
-	data, err := os.ReadFile(f.databaseURL())
+	data, err := readText(f.databaseURL())
 	if errors.Is(err, fs.ErrNotExist) {
 		return "", nil
 	}
-	return strings.TrimSpace(string(data)), err
+	url := strings.TrimSpace(string(data))
+	if url == "" && err == nil {
+		return "", hint.With(fmt.Errorf("%s is empty", f.databaseURL()), "write the URL of the provider's PostgreSQL database in it")
+	}
+	return url, err
 }
 
 func (f folder) setDatabase(url string) error {

@@ -191,6 +191,21 @@ func TestMoveToPostgresKeepsEverything(t *testing.T) {
 	wantError(t, err, "already holds the books")
 }
 
+func TestKeyAndURLSurviveAnEditor(t *testing.T) {
+	providertest.OnEachDatabase(t, func(t *testing.T, database providertest.Database) {
+		s := providertest.New(t, database(t))
+		for _, name := range []string{"provider.key", "database.url"} {
+			if text, err := os.ReadFile(filepath.Join(s.Dir, name)); err == nil {
+				write(t, s.Dir, name, "\ufeff"+strings.ReplaceAll(string(text), "\n", "\r\n"))
+			}
+		}
+		equal(t, "id", providertest.Open(t, s.Dir).ID(), s.ID())
+		write(t, s.Dir, "database.url", "\n")
+		_, err := provider.Open(t.Context(), s.Dir)
+		wantError(t, err, "database.url is empty")
+	})
+}
+
 func TestAuditFindsTampering(t *testing.T) {
 	contract(t, func(t *testing.T, s *server, item provider.Item) {
 		trade(t, s, item)
