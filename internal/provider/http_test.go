@@ -120,7 +120,8 @@ func TestTLSMistakesGetTheirOwnHints(t *testing.T) {
 			t.Errorf("%s: %v, with the hint %q", url, err, hint.Of(err))
 		}
 	}
-	response := must(selfSigned.Client().Get(secure + "/healthz"))(t)
+	response, err := selfSigned.Client().Get(secure + "/healthz")
+	testenv.Check(t, err)
 	defer response.Body.Close()
 	equal(t, "status for a client that trusts it", response.StatusCode, http.StatusOK)
 }
