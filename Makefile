@@ -1,16 +1,20 @@
 VERSION := $(shell git describe --always --dirty --abbrev=12 2>/dev/null)
 STAMP := -s -w -X passalong/internal/cli.version=$(VERSION)
 BUILD := go build -ldflags "$(STAMP)"
+# Known to make, so that "sudo make install" after "make" needs no Go.
+SOURCES := $(wildcard *.go go.* Icon.png .git/logs/HEAD) $(shell find app cache internal ledger p2p pricing sim -name testdata -prune -o -type f -print)
 
 .PHONY: build cli demo test test-race test-postgres lint soak predict load bench fuzz clean
 
-# bin/passalong, with the window.
-build:
-	$(BUILD) -o bin/passalong .
+# With the window.
+build: bin/passalong
+bin/passalong: $(SOURCES)
+	$(BUILD) -o $@ .
 
-# bin/passalong-cli, which needs only Go and a C compiler.
-cli:
-	$(BUILD) -tags nogui -o bin/passalong-cli .
+# Without it, which needs only Go and a C compiler.
+cli: bin/passalong-cli
+bin/passalong-cli: $(SOURCES)
+	$(BUILD) -tags nogui -o $@ .
 
 demo: cli
 	bin/passalong-cli demo
@@ -25,7 +29,9 @@ test-race:
 lint:
 	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "gofmt would change: $$unformatted"; exit 1; }
 	golangci-lint run ./...
+	cd bench && golangci-lint run ./...
 	go vet -tags nogui ./...
+	go vet -tags mobile .
 
 # A market under 200 kills and cut links. SEED chooses the moments.
 soak:

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -40,11 +41,13 @@ func (c catalogCmd) Run(e *env) error {
 		if len(c.Words) > 0 {
 			empty = "No title has those words."
 		}
-		return emitList(e, found.Items, empty, []string{"ID", "PRICE", "SIZE", "STATE", "TITLE"}, func(i node.Item) []string {
-			return []string{string(i.ID), currency.Format(i.Price), units.Size(i.Size).String(), itemState(i), i.Title}
+		return emitList(e, found.Items, empty, []string{"ID", "PRICE", "SIZE", "STATE", "TYPE", "TITLE"}, func(i node.Item) []string {
+			return []string{string(i.ID), currency.Format(i.Price), units.Size(i.Size).String(), itemState(i), fileType(i.Ext), i.Title}
 		})
 	})
 }
+
+func fileType(ext string) string { return cmp.Or(strings.TrimPrefix(ext, "."), "-") }
 
 func itemState(i node.Item) string {
 	var words []string

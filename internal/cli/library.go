@@ -14,8 +14,8 @@ func (libraryCmd) Run(e *env) error {
 		if err != nil {
 			return err
 		}
-		return emitList(e, owned, "You have bought nothing yet.", []string{"ID", "SIZE", "STATE", "KEPT", "TITLE"}, func(o node.Owned) []string {
-			return []string{string(o.ID), units.Size(o.Size).String(), string(o.State), yesNo(o.Kept), o.Title}
+		return emitList(e, owned, "You have bought nothing yet.", []string{"ID", "SIZE", "STATE", "KEPT", "TYPE", "TITLE"}, func(o node.Owned) []string {
+			return []string{string(o.ID), units.Size(o.Size).String(), string(o.State), yesNo(o.Kept), fileType(o.Ext), o.Title}
 		})
 	})
 }

@@ -33,6 +33,7 @@ type Owned struct {
 	State  State      `json:"state"`
 	Size   int64      `json:"size"`
 	Sealed int64      `json:"sealed_size"`
+	Ext    string     `json:"ext"`
 
 	MediaType string    `json:"-"`
 	FileName  string    `json:"-"` // valid on every system
@@ -60,7 +61,7 @@ func (n *Node) Library(ctx context.Context) ([]Owned, error) {
 
 func (m *member) describe(l wallet.Licence) Owned {
 	o := Owned{
-		ID: l.Item, Title: l.Title, Kept: l.Kept, State: Absent, Size: l.Size, Sealed: l.SealedSize,
+		ID: l.Item, Title: l.Title, Kept: l.Kept, State: Absent, Size: l.Size, Sealed: l.SealedSize, Ext: l.Ext,
 		MediaType: l.MediaType, FileName: plain.FileName(l.Title, l.Ext), Bought: l.Bought,
 	}
 	cached, mark := m.cached(l.Root), m.marks.of(l.Item)

@@ -34,7 +34,9 @@ type Item struct {
 	// Nearby says that a connected neighbour holds it.
 	Nearby    bool   `json:"nearby"`
 	MediaType string `json:"media_type"`
-	HasCover  bool   `json:"-"`
+	// Ext is the file's extension with its dot, or empty. It tells one title's formats apart.
+	Ext      string `json:"ext"`
+	HasCover bool   `json:"-"`
 }
 
 // refresh updates the catalogue through t.
@@ -144,7 +146,7 @@ func (n *Node) Count(ctx context.Context, words string) (int, error) {
 }
 
 func (m *member) item(l catalog.Listing, owned bool) Item {
-	return Item{l.ID, l.Title, l.Size, l.SealedSize, l.Price, owned, m.cached(l.Root), len(m.holders(l.Root)) > 0, l.MediaType, !l.Cover.IsZero()}
+	return Item{l.ID, l.Title, l.Size, l.SealedSize, l.Price, owned, m.cached(l.Root), len(m.holders(l.Root)) > 0, l.MediaType, l.Ext, !l.Cover.IsZero()}
 }
 
 func (m *member) cached(root ids.Root) bool {
