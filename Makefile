@@ -64,3 +64,4 @@ clean:
 	rm -rf bin dist
 
 include make/install.mk
+include make/app.mk

@@ -10,6 +10,7 @@ import (
 	"passalong/app/internal/kit"
 	"passalong/internal/ids"
 	"passalong/internal/node"
+	"passalong/internal/provider/client"
 	"passalong/internal/units"
 	"passalong/internal/wallet"
 )
@@ -50,10 +51,13 @@ func (sh *shell) showItem(item node.Item) {
 	})
 }
 
-func (sh *shell) askToBuy(item node.Item) {
+func (sh *shell) askToBuy(item node.Item) *sheet {
 	cover := kit.NewCover(36)
-	sh.covers.fill(cover, item.ID, item.MediaType, item.HasCover)
+	sh.covers.fill(cover, item.ID, item.MediaType, item.Ext, item.HasCover)
 	kind, _ := kindOf(item.MediaType)
+	if item.Ext != "" {
+		kind += " · " + formatOf(item.Ext)
+	}
 	source := kit.Note.Text("No neighbour has it now, so it comes from the provider.")
 	if item.Nearby {
 		source.SetIn("A neighbour has it, so it takes no mobile data.", kit.Accent)
@@ -76,7 +80,7 @@ func (sh *shell) askToBuy(item node.Item) {
 			d.close()
 			sh.redeem(func() { sh.askToBuy(item) })
 		})
-		return
+		return d
 	} else if after < 0 {
 		sums.Add(fact("Your balance", sh.money(sh.status.Balance)))
 		sums.Add(kit.Note.In(kit.Caution).Text("It goes through only if what is pending or waiting covers the rest."))
@@ -92,26 +96,43 @@ func (sh *shell) askToBuy(item node.Item) {
 		if wait.On() {
 			holdOut = patience
 		}
-		submit(d, "Buying…", func(ctx context.Context) (string, error) { return sh.buy(ctx, item, holdOut) }, func(news string) {
+		submit(d, "Buying…", func(ctx context.Context) (outcome, error) { return sh.buy(ctx, item, holdOut) }, func(o outcome) {
+			if o.dearer != nil {
+				sh.askToBuy(*o.dearer).refuse(o.news)
+				return
+			}
 			sh.open(libraryTab)
-			sh.toast.say(news)
+			sh.toast.say(o.news)
 		})
 	})
+	return d
+}
+
+// An outcome is what came of an order.
+type outcome struct {
+	news   string
+	dearer *node.Item // the listing, if nothing was bought because its price has risen
 }
 
 // buy pays no more than the price that was shown, and starts the download. It runs in the background.
-func (sh *shell) buy(ctx context.Context, item node.Item, holdOut time.Duration) (news string, _ error) {
+func (sh *shell) buy(ctx context.Context, item node.Item, holdOut time.Duration) (o outcome, _ error) {
 	bought, err := sh.device.Buy(ctx, string(item.ID), &item.Price)
+	if refusal, ok := errors.AsType[*client.Refusal](err); ok && refusal.Code == client.PriceRaised {
+		found, _ := sh.device.Search(ctx, node.Query{Words: string(item.ID)})
+		if i := slices.IndexFunc(found, func(now node.Item) bool { return now.ID == item.ID && now.Price > item.Price }); i >= 0 {
+			return outcome{cause(err) + " Nothing was charged.", &found[i]}, nil
+		}
+	}
 	switch {
 	case errors.Is(err, wallet.ErrWaiting):
-		news = "The provider is out of reach. Your order waits, and is charged once only."
+		o.news = "The provider is out of reach. Your order waits, and is charged once only."
 	case err != nil:
-		return "", err
+		return o, err
 	default:
-		news = fmt.Sprintf("Bought. Your balance is %s.", sh.money(bought.Balance))
+		o.news = fmt.Sprintf("Bought. Your balance is %s.", sh.money(bought.Balance))
 	}
 	if err := sh.device.Download(ctx, item.ID, holdOut); err != nil {
-		news += " " + explain(err)
+		o.news += " " + explain(err)
 	}
-	return news, nil
+	return o, nil
 }

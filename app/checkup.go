@@ -22,13 +22,13 @@ func (s *session) checkUp() {
 			for _, c := range checks {
 				d.body.Add(checkRow(c))
 				if c.Name == "books" && c.Verdict == node.Bad {
-					d.body.Add(kit.Secondary.Button("Repair the books", func() { d.close(); s.repair() }))
+					d.body.Add(kit.Secondary.Button("Repair the records", func() { d.close(); s.repair() }))
 				}
 			}
 			d.idle()
 		})
 	}
-	d.body.Add(kit.Body.In(kit.Muted).Text("Looking at the network, the provider, the clock, the disk and the books."))
+	d.body.Add(kit.Body.In(kit.Muted).Text("Looking at the network, the provider, the clock, the disk and the records."))
 	d.offer("Check again", run)
 	d.dismiss.SetLabel("Close")
 	s.window.Canvas().Unfocus() // so that the results are read from the top
@@ -43,6 +43,7 @@ func checkRow(c node.Check) fyne.CanvasObject {
 	case node.Bad:
 		icon, colour = theme.ErrorIcon(), kit.Danger
 	}
+	name := strings.Replace(c.Name, "books", "records", 1) // in a shop, books are what is sold
 	return kit.Row(12, kit.Disc(32, icon, colour), kit.Grow(kit.Column(1,
-		kit.Strong.Text(strings.TrimSuffix(sentence(c.Name), ".")), kit.Note.Text(c.Detail), kit.Note.In(kit.Ink).Text(nextStep(c.Next)))))
+		kit.Strong.Text(strings.TrimSuffix(sentence(name), ".")), kit.Note.Text(c.Detail), kit.Note.In(kit.Ink).Text(nextStep(c.Next)))))
 }

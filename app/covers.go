@@ -44,6 +44,9 @@ func kindOf(mediaType string) (string, fyne.Resource) {
 	return "File", theme.FileIcon()
 }
 
+// formatOf names a format by its extension, which tells apart items of one title.
+func formatOf(ext string) string { return strings.ToUpper(strings.TrimPrefix(ext, ".")) }
+
 // covers loads pictures for the covers on show, the latest asked for first, and remembers some.
 type covers struct {
 	shell   *shell
@@ -68,11 +71,11 @@ func newCovers(sh *shell) *covers {
 }
 
 // fill makes widget show an item: at once by its type, and by its picture once that is in hand.
-func (c *covers) fill(widget *kit.Cover, item ids.ItemID, mediaType string, mayHavePicture bool) {
+func (c *covers) fill(widget *kit.Cover, item ids.ItemID, mediaType, ext string, mayHavePicture bool) {
 	c.waiting = slices.DeleteFunc(c.waiting, func(w coverWish) bool { return w.widget == widget })
 	held, known := c.held[item]
 	_, icon := kindOf(mediaType)
-	widget.Set(held.picture, icon)
+	widget.Set(held.picture, icon, formatOf(ext))
 	if mayHavePicture && (!known || !held.expires.IsZero() && time.Now().After(held.expires)) {
 		c.waiting = append(c.waiting, coverWish{widget, item})
 		c.loadMore()

@@ -114,13 +114,13 @@ func newShelfRow(sh *shell) *shelfRow {
 		first: kit.Secondary.Button("", nil), more: kit.IconButton(theme.MoreVerticalIcon(), nil),
 	}
 	r.first.PadX, r.more.PadX = 11, 4
-	line := kit.Row(10, kit.Fixed(52, 52*kit.CoverShape, r.cover), kit.Grow(kit.Column(2, r.title, r.state, r.meter)), kit.Row(0, r.first, r.more))
-	r.Extend(r, 8, 4, kit.Custom(func() fyne.Size { return fyne.NewSize(0, 86) }, line.Resize, line))
+	line := kit.Row(10, kit.Fixed(52, 52*kit.CoverShape, r.cover), kit.Grow(kit.Column(3, r.title, r.state, r.meter)), kit.Row(0, r.first, r.more))
+	r.Extend(r, 8, 4, kit.Custom(func() fyne.Size { return fyne.NewSize(0, 88) }, line.Resize, line))
 	return r
 }
 
 func (r *shelfRow) show(o node.Owned) {
-	r.shell.covers.fill(r.cover, o.ID, o.MediaType, true)
+	r.shell.covers.fill(r.cover, o.ID, o.MediaType, o.Ext, true)
 	r.title.Set(o.Title)
 	r.state.SetIn(describeState(o))
 	p := o.Progress
@@ -151,7 +151,7 @@ func describeState(o node.Owned) (string, kit.Colour) {
 	case ordered:
 		return "The order is waiting for the provider.", kit.Caution
 	case node.Failed:
-		return sentence(o.Err.Error()), kit.Danger
+		return cause(o.Err), kit.Danger
 	case node.Absent:
 		return size + " · not on this device", kit.Muted
 	case node.Queued:
@@ -165,7 +165,7 @@ func describeState(o node.Owned) (string, kit.Colour) {
 		case errors.Is(p.Stuck, client.ErrUnreachable):
 			return "Waiting for a neighbour or the provider", kit.Caution
 		case p.Stuck != nil:
-			return sentence(p.Stuck.Error()), kit.Caution
+			return cause(p.Stuck), kit.Caution
 		}
 		return fmt.Sprintf("%d%% of %s · %s/s%s", percent, size, units.Size(p.Speed), source), kit.Muted
 	}

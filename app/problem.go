@@ -1,6 +1,7 @@
 package app
 
 import (
+	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -28,6 +29,7 @@ var nextSteps = [][2]string{
 	{"restore into a new folder", "Restore it on a device that has not joined a provider yet."},
 	{"may be an impostor", "This may be an impostor, so nothing was accepted. Ask the provider."},
 	{`"metered_origin"`, "Wait for a neighbour or for Wi-Fi, or allow it in Settings."},
+	{`Set "loopback"`, "Start Passalong without --loopback, and with that setting off."},
 	{`"passalong `, ""},
 }
 
@@ -41,9 +43,14 @@ func nextStep(next string) string {
 	return sentence(next)
 }
 
+// dialling is how Go introduces a failure to connect.
+var dialling = regexp.MustCompile(`dial tcp( \S+)?: (connect: )?`)
+
+func cause(err error) string { return sentence(dialling.ReplaceAllString(err.Error(), "")) }
+
 // explain returns an error's cause and next step as sentences.
 func explain(err error) string {
-	return strings.TrimSpace(sentence(err.Error()) + " " + nextStep(hint.Of(err)))
+	return strings.TrimSpace(cause(err) + " " + nextStep(hint.Of(err)))
 }
 
 func sentence(s string) string {

@@ -36,26 +36,29 @@ func paginate(text []describe.Paragraph) (pages [][]describe.Paragraph) {
 func (sh *shell) read(o node.Owned) {
 	var d *sheet
 	var pages [][]describe.Paragraph
+	var at int
+	bookmark := "page." + string(o.ID)
 	text, place := kit.Column(14), kit.Note.Centred().Text("")
 	page := kit.NewPage(660, kit.Top, kit.Pad(22, 16, text))
 	pane := kit.NewPane(page, "Opening the book…")
 	turn := func(by int) {
-		n := sh.bookmarks[o.ID] + by
+		n := at + by
 		if len(pages) == 0 || by != 0 && (n < 0 || n >= len(pages)) {
 			return
 		}
-		n = min(n, len(pages)-1)
-		sh.bookmarks[o.ID], text.Objects = n, nil
-		for _, p := range pages[n] {
+		at, text.Objects = max(0, min(n, len(pages)-1)), nil
+		for _, p := range pages[at] {
 			style := kit.Body.At(17)
 			if p.Heading {
 				style = kit.Title
 			}
 			text.Objects = append(text.Objects, style.Text(p.Text))
 		}
-		place.Set(fmt.Sprintf("%d of %d", n+1, len(pages)))
+		place.Set(fmt.Sprintf("%d of %d", at+1, len(pages)))
 		pane.Ready()
-		page.ScrollToTop()
+		if page.ScrollToTop(); by != 0 {
+			sh.inTurn(func(context.Context) error { sh.driver.Preferences().SetInt(bookmark, n); return nil })
+		}
 	}
 	turner := kit.Pad(8, 4, kit.Row(8, kit.Quiet.Button("Previous", func() { turn(-1) }), kit.Grow(place), kit.Quiet.Button("Next", func() { turn(1) })))
 	turner.Hide()
@@ -83,7 +86,7 @@ func (sh *shell) read(o node.Owned) {
 				kit.Primary.Button("Save as a file", func() { d.close(); sh.saveItem(o) })))
 			return
 		}
-		pages = paginate(prose)
+		pages, at = paginate(prose), sh.driver.Preferences().Int(bookmark)
 		kit.ShowIf(turner, len(pages) > 1)
 		turn(0)
 		reader.Refresh()

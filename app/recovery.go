@@ -83,12 +83,12 @@ func (s *session) restored(r node.Restored) {
 
 // showDamage fills the window when the books cannot be read.
 func (s *session) showDamage() {
-	s.showNotice(kit.Notice(theme.WarningIcon(), kit.Caution, "This device's books are damaged",
+	s.showNotice(kit.Notice(theme.WarningIcon(), kit.Caution, "This device's records are damaged",
 		"Your money and purchases are safe with the provider, and a repair fetches them again. The damaged file is set aside, not deleted.",
 		kit.Primary.Button("Repair", s.repair), kit.Quiet.Button("Restore a backup", s.restore)))
 }
 
 func (s *session) repair() {
-	d := s.sheet("Repair the books?", kit.Body.Text("Your balance and purchases come back from the provider. Rebates that were still pending may be lost."))
+	d := s.sheet("Repair the records?", kit.Body.Text("Your balance and purchases come back from the provider. Rebates that were still pending may be lost."))
 	d.offer("Repair", func() { submit(d, "Repairing…", s.device.Repair, s.restored) })
 }

@@ -24,7 +24,7 @@ type session struct {
 	demo   *demo.Visit // nil for the user's own
 	player *player.Server
 
-	lastSet chan struct{} // closed once the latest change of a setting is made
+	lastTurn chan struct{} // closed once the latest work given to inTurn is done
 }
 
 // openSession holds what must be closed, whether or not the window has heard of it yet.

@@ -27,17 +27,9 @@ type preferences struct {
 	status node.Status
 }
 
-// set changes a setting in the background. Changes are made in the order they were asked for.
+// set changes a setting in the background.
 func (s *session) set(key settings.Key, value string) {
-	before, done := s.lastSet, make(chan struct{})
-	s.lastSet = done
-	s.attempt(s.ctx, func(ctx context.Context) error {
-		defer close(done)
-		if before != nil {
-			<-before
-		}
-		return s.device.Set(ctx, key, value)
-	})
+	s.inTurn(func(ctx context.Context) error { return s.device.Set(ctx, key, value) })
 }
 
 // A form makes the rows of the settings screen, and keeps them up to date.
@@ -82,7 +74,7 @@ func (sh *shell) newSettings() *screen {
 				{"2", "2 hops", "Also through a neighbour that is on two networks."},
 				{"3", "3 hops", "Through up to two such relays."},
 				{"4", "4 hops", "Through up to three such relays."}}),
-			f.toggle("carry", true, "Carry items for neighbours", "On an unmetered network, fills spare cache with what they are likely to buy."),
+			f.toggle("carry", true, "Carry items for neighbours", "On an unmetered network, fills spare cache with what they are likely to buy. Needs an account that has had credit."),
 			f.toggle("forward", true, "Help neighbours with no internet", "Passes their orders to the provider. You can neither read nor change a payment.")),
 		section("Mobile data",
 			f.toggle("metered_origin", false, "No origin downloads on a metered network", "Purchases then wait for a neighbour or for Wi-Fi."),

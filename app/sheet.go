@@ -16,6 +16,7 @@ type sheet struct {
 	cancel context.CancelFunc
 
 	overlay  fyne.CanvasObject
+	beneath  fyne.Focusable // had the keyboard before
 	typedKey func(*fyne.KeyEvent)
 	body     *fyne.Container
 	problem  *kit.Text
@@ -39,6 +40,7 @@ func (s *session) cover(overlay fyne.CanvasObject, onKey func(*fyne.KeyEvent)) *
 	s.toast.hide()
 	canvas := s.window.Canvas()
 	corner, size := canvas.InteractiveArea()
+	d.beneath = canvas.Focused()
 	canvas.Unfocus()
 	canvas.Overlays().Add(overlay)
 	kit.Place(overlay, corner.X, corner.Y, size.Width, size.Height)
@@ -114,7 +116,9 @@ func (d *sheet) close() {
 		above.cancel()
 	}
 	d.sheets = d.sheets[:i]
-	d.window.Canvas().Overlays().Remove(d.overlay)
+	if d.window.Canvas().Overlays().Remove(d.overlay); d.beneath != nil {
+		kit.Focus(d.window.Canvas(), d.beneath)
+	}
 }
 
 // submit runs a sheet's action, and on success closes the sheet and calls done.

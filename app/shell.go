@@ -9,7 +9,6 @@ import (
 	"fyne.io/fyne/v2/theme"
 
 	"passalong/app/internal/kit"
-	"passalong/internal/ids"
 	"passalong/internal/node"
 	"passalong/pricing"
 )
@@ -62,8 +61,6 @@ type shell struct {
 	tab     tab
 	screens [tabCount]*screen // each is made when first opened
 	store   *store
-	// bookmarks has the page that each book was left at.
-	bookmarks map[ids.ItemID]int
 
 	title, subtitle, balance *kit.Text
 	main, notices, body      *fyne.Container
@@ -74,7 +71,7 @@ type shell struct {
 func (s *session) showShell(status node.Status) {
 	ctx, cancel := context.WithCancel(s.ctx)
 	sh := &shell{
-		session: s, ctx: ctx, status: status, money: status.Currency.Format, notices: kit.Column(6), body: container.NewStack(), bookmarks: map[ids.ItemID]int{},
+		session: s, ctx: ctx, status: status, money: status.Currency.Format, notices: kit.Column(6), body: container.NewStack(),
 		title: kit.Title.Text(""), subtitle: kit.Note.Max(1).Text(status.Provider), balance: kit.Strong.In(kit.Accent).Text(""),
 	}
 	sh.covers = newCovers(sh)

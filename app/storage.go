@@ -48,9 +48,6 @@ func (sh *shell) showCache() {
 	})
 }
 
-// emptyCache has the policy evict all that it may, by taking its room away for a moment.
 func (sh *shell) emptyCache(ctx context.Context) (nothing, error) {
-	size := sh.device.Settings().CacheSize
-	err := sh.device.Set(ctx, "cache_size", "0")
-	return nothing{}, cmp.Or(sh.device.Set(context.WithoutCancel(ctx), "cache_size", size.Exact()), err)
+	return nothing{}, sh.device.EmptyCache(ctx)
 }

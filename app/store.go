@@ -46,7 +46,11 @@ func (sh *shell) newStore() *screen {
 	s.wanted.Store(&node.Query{Limit: stretchLength})
 	s.search.Icon = theme.SearchIcon()
 	s.search.OnChanged = func(words string) { s.want(strings.TrimSpace(words), 0) }
-	s.search.OnDown = func() { kit.Focus(sh.window.Canvas(), s.grid) }
+	s.search.OnDown = func() {
+		if s.shown.found > 0 {
+			kit.Focus(sh.window.Canvas(), s.grid)
+		}
+	}
 	s.search.OnSubmitted = func(string) { sh.window.Canvas().Unfocus(); s.search.OnDown() }
 	s.grid.Length = func() int { return s.shown.found }
 	s.grid.CreateItem = func() fyne.CanvasObject { return newCard(s) }
@@ -111,9 +115,8 @@ func (s *store) load(ctx context.Context) (st stretch, err error) {
 }
 
 func (s *store) show(st stretch) (empty fyne.CanvasObject) {
-	newSearch := st.Words != s.shown.Words
-	if newSearch && s.grid.GetScrollOffset() > 0 {
-		s.grid.ScrollToTop()
+	if st.Words != s.shown.Words {
+		s.grid.Rewind()
 	}
 	switch s.shown = st; {
 	case st.found > 0:
@@ -169,7 +172,7 @@ func newCard(s *store) *card {
 }
 
 func (c *card) show(item node.Item, inHand bool) {
-	c.store.covers.fill(c.cover, item.ID, item.MediaType, item.HasCover)
+	c.store.covers.fill(c.cover, item.ID, item.MediaType, item.Ext, item.HasCover)
 	detail := ""
 	if inHand {
 		detail = c.store.price(item) + " · " + units.Size(item.Size).String()

@@ -2,6 +2,7 @@ package app
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"fyne.io/fyne/v2"
@@ -32,7 +33,7 @@ func (t *toast) say(news string) {
 	t.place(t.ui.root.Size())
 	t.panel.Show()
 	t.ui.tasks.Go(func() {
-		if <-ctx.Done(); ctx.Err() == context.DeadlineExceeded {
+		if <-ctx.Done(); errors.Is(ctx.Err(), context.DeadlineExceeded) {
 			t.ui.later(t.ui.ctx, func() {
 				if t.text.Value() == news {
 					t.hide()
@@ -52,5 +53,11 @@ func (t *toast) hide() {
 func (t *toast) place(window fyne.Size) {
 	width := min(window.Width-24, 520, t.panel.MinSize().Width)
 	height := t.panel.HeightFor(width)
-	kit.Place(t.panel, (window.Width-width)/2, window.Height-height-barHeight-12, width, height)
+	var left, bottom float32 = 0, 24
+	if t.ui.view.shell != nil && window.Width >= wideWindow {
+		left = sideWidth
+	} else if t.ui.view.shell != nil {
+		bottom = barHeight + 12
+	}
+	kit.Place(t.panel, (left+window.Width-width)/2, window.Height-height-bottom, width, height)
 }

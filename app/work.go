@@ -45,6 +45,19 @@ func (u *ui) attempt(ctx context.Context, work func(context.Context) error) {
 	})
 }
 
+// inTurn is attempt for changes that must be made in the order they were asked for.
+func (s *session) inTurn(work func(context.Context) error) {
+	before, done := s.lastTurn, make(chan struct{})
+	s.lastTurn = done
+	s.attempt(s.ctx, func(ctx context.Context) error {
+		defer close(done)
+		if before != nil {
+			<-before
+		}
+		return work(ctx)
+	})
+}
+
 // A feed keeps a part of the window up to date with the device, while that part is on show.
 type feed struct {
 	wake    chan struct{}

@@ -164,5 +164,5 @@ func (n *Node) checkBooks(ctx context.Context) Check {
 		return Check{"books", Warning, "They verify, but on " + status.WentBack.Format(time.DateOnly) + " the provider's statement went back, as after a restore.",
 			"Your purchases stay. Ask the provider about any credit that is missing."}
 	}
-	return Check{"books", Good, fmt.Sprintf("%d entries and %d licences verify.", verified.Entries, verified.Licences), ""}
+	return Check{"books", Good, fmt.Sprintf("They verify (entries: %d, licences: %d).", verified.Entries, verified.Licences), ""}
 }

@@ -187,6 +187,22 @@ func (n *Node) Cache(ctx context.Context) ([]Cached, error) {
 	})
 }
 
+// EmptyCache has the policy evict all that it may, by taking its room away for a moment.
+func (n *Node) EmptyCache(ctx context.Context) error {
+	return do(ctx, n, func(ctx context.Context, m *member) error {
+		sh, err := m.stock()
+		if err != nil {
+			return err
+		}
+		defer m.changed()
+		none := m.cacheConfig()
+		none.Capacity = 0
+		_, err = sh.Tune(none, m.catalog.Serial(), func() (shelf.Market, error) { return m.market(ctx) })
+		_, again := m.tuned(ctx)
+		return errors.Join(err, again)
+	})
+}
+
 // Keep protects a purchase from eviction until Release, even once it is saved.
 func (n *Node) Keep(ctx context.Context, item string) (Owned, error) { return n.keep(ctx, item, true) }
 

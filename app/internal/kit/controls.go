@@ -45,9 +45,6 @@ func (b *Button) SetEnabled(enabled bool) {
 	b.Refresh()
 }
 
-// Enabled reports whether the button can be pressed.
-func (b *Button) Enabled() bool { return !b.disabled }
-
 // IconButton returns a button that has only a picture.
 func IconButton(icon fyne.Resource, onTap func()) *Tile {
 	return NewTile(Clear, 9, 9, NewIcon(icon, Muted, 22), onTap)

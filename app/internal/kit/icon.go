@@ -81,26 +81,25 @@ type Cover struct {
 	widget.BaseWidget
 	picture image.Image
 	icon    *Icon
+	format  *Text
 }
 
 // NewCover returns a blank cover whose icon, when it has one, is iconSide wide.
 func NewCover(iconSide float32) *Cover {
-	c := &Cover{icon: NewIcon(theme.FileIcon(), Accent, iconSide)}
+	c := &Cover{icon: NewIcon(theme.FileIcon(), Accent, iconSide), format: Strong.At(11).In(Accent).Max(1).Centred().Text("")}
 	c.ExtendBaseWidget(c)
 	return c
 }
 
-// Set shows picture, or icon if that is nil.
-func (c *Cover) Set(picture image.Image, icon fyne.Resource) {
+// Set shows picture or, if that is nil, icon over the name of a format.
+func (c *Cover) Set(picture image.Image, icon fyne.Resource, format string) {
+	c.format.Set(format)
 	c.picture, c.icon.source = picture, icon
 	c.Refresh()
 }
 
 // SetPicture shows a picture in place of the icon.
-func (c *Cover) SetPicture(picture image.Image) { c.Set(picture, c.icon.source) }
-
-// Picture returns the picture on show, or nil.
-func (c *Cover) Picture() image.Image { return c.picture }
+func (c *Cover) SetPicture(picture image.Image) { c.Set(picture, c.icon.source, c.format.value) }
 
 // HeightFor implements Flowing.
 func (c *Cover) HeightFor(width float32) float32 { return width * CoverShape }
@@ -113,17 +112,21 @@ func (c *Cover) CreateRenderer() fyne.WidgetRenderer {
 	paint := func() {
 		fill.FillColor, fill.Hidden, picture.Hidden = resolve(Tint), c.picture != nil, c.picture == nil
 		ShowIf(c.icon, c.picture == nil)
+		ShowIf(c.format, c.picture == nil)
 		if c.picture == nil {
 			c.icon.Refresh()
+			c.format.Refresh()
 		} else if picture.Image != c.picture {
 			picture.Image = c.picture
 			picture.Refresh()
 		}
 	}
 	paint()
-	return renderer{objects: these(fill, c.icon, picture), min: sized(0, 0), refresh: func() { paint(); fill.Refresh() }, layout: func(size fyne.Size) {
+	return renderer{objects: these(fill, c.icon, c.format, picture), min: sized(0, 0), refresh: func() { paint(); fill.Refresh() }, layout: func(size fyne.Size) {
 		fill.Resize(size)
-		c.icon.Resize(size)
+		line := c.format.style.lineHeight()
+		c.icon.Resize(size.SubtractWidthHeight(0, line))
+		Place(c.format, 2, (size.Height+c.icon.side-line)/2+2, size.Width-4, line)
 		picture.Resize(size)
 	}}
 }

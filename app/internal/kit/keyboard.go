@@ -94,7 +94,24 @@ func NewGrid() *Grid {
 }
 
 // TypedKey implements fyne.Focusable.
-func (g *Grid) TypedKey(key *fyne.KeyEvent) { g.GridWrap.TypedKey(enterAsSpace(key)) }
+func (g *Grid) TypedKey(key *fyne.KeyEvent) {
+	if by, paging := screenfuls[key.Name]; paging {
+		g.ScrollToOffset(g.GetScrollOffset() + by*g.Size().Height)
+	}
+	g.GridWrap.TypedKey(enterAsSpace(key))
+}
+
+// screenfuls has how far each paging key scrolls.
+var screenfuls = map[fyne.KeyName]float32{fyne.KeyPageUp: -0.9, fyne.KeyPageDown: 0.9}
+
+// Rewind scrolls to the first item and puts the keyboard's cursor on it.
+func (g *Grid) Rewind() {
+	// Fyne has no call for the cursor, but the down arrow stops at the last item.
+	length := g.Length
+	g.Length = func() int { return 1 }
+	g.GridWrap.TypedKey(&fyne.KeyEvent{Name: fyne.KeyDown})
+	g.Length = length
+}
 
 // A List is a widget.List in which Enter selects, as Space does.
 type List struct{ widget.List }
@@ -107,7 +124,12 @@ func NewList() *List {
 }
 
 // TypedKey implements fyne.Focusable.
-func (l *List) TypedKey(key *fyne.KeyEvent) { l.List.TypedKey(enterAsSpace(key)) }
+func (l *List) TypedKey(key *fyne.KeyEvent) {
+	if by, paging := screenfuls[key.Name]; paging {
+		l.ScrollToOffset(l.GetScrollOffset() + by*l.Size().Height)
+	}
+	l.List.TypedKey(enterAsSpace(key))
+}
 
 func enterAsSpace(key *fyne.KeyEvent) *fyne.KeyEvent {
 	if IsEnter(key) {

@@ -53,9 +53,8 @@ func (p *Page) ScrollToTop() { p.scroll.ScrollToTop() }
 
 // TypedKey scrolls for the arrows and the paging keys.
 func (p *Page) TypedKey(key *fyne.KeyEvent) {
-	screenful := p.Size().Height * 0.9
-	by := map[fyne.KeyName]float32{fyne.KeyUp: -48, fyne.KeyDown: 48, fyne.KeyPageUp: -screenful, fyne.KeyPageDown: screenful}
-	p.scroll.Scrolled(&fyne.ScrollEvent{Scrolled: fyne.Delta{DY: -by[key.Name]}})
+	by := map[fyne.KeyName]float32{fyne.KeyUp: -48, fyne.KeyDown: 48}[key.Name] + screenfuls[key.Name]*p.Size().Height
+	p.scroll.Scrolled(&fyne.ScrollEvent{Scrolled: fyne.Delta{DY: -by}})
 }
 
 func (p *Page) inner() fyne.CanvasObject { return p.child }
