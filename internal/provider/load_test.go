@@ -123,6 +123,9 @@ func TestLoad(t *testing.T) {
 		t.Fatalf("the servers said that they paid %v, and funded %v", stated, funded)
 	}
 	t.Logf("audited: %+v", s.MustAudit())
+	var size int
+	testenv.Check(t, s.Books().QueryRow(`SELECT sum(pg_total_relation_size(relid)) FROM pg_stat_user_tables WHERE schemaname = current_schema()`).Scan(&size))
+	t.Logf("the books take %d bytes for each purchase", size/(*loadAccounts*loadPurchases))
 }
 
 // A meter times calls from their first try to their answer.

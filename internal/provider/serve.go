@@ -22,7 +22,7 @@ const (
 	// stopWait is how long requests get to end when the server stops. Downloads resume elsewhere or later.
 	stopWait = 3 * time.Second
 	// Each retagging makes every device fetch the sales again, so it slows down as they grow.
-	retagSoonest, retagLatest, retagPerSale = 15 * time.Second, time.Hour, 100 * time.Millisecond
+	retagSoonest, retagLatest, retagPerSale = 15 * time.Second, 24 * time.Hour, 100 * time.Millisecond
 )
 
 // ServeOptions say how to serve. The zero value is plain HTTP with the default limits.
