@@ -58,7 +58,7 @@ bench:
 # Every fuzz target, for FUZZTIME each.
 fuzz:
 	@set -e; grep -rHo --include='*_test.go' '^func Fuzz[A-Za-z]*' . | sed 's|/[^/]*:func | |' | while read -r dir name; do \
-		go test -tags nogui "$$dir" -run '^$$' -fuzz "^$$name$$" -fuzztime $(or $(FUZZTIME),2m); done
+		go test -tags nogui "$$dir" -run '^$$' -fuzz "^$$name$$" -fuzzminimizetime 1x -fuzztime $(or $(FUZZTIME),2m); done
 
 clean:
 	rm -rf bin dist

@@ -100,6 +100,3 @@ const MaxGaps = 3
 // Window returns how far a holder runs ahead of the receipts for an item of
 // size sealed bytes: a quarter of it, at least 256 KiB and at most 8 MiB.
 func Window(size int64) int64 { return min(max(size/4, 256<<10), 8<<20) }
-
-// Window returns the window for the ticket's item.
-func (t Ticket) Window() int64 { return Window(t.Size) }

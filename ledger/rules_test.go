@@ -51,7 +51,7 @@ func TestHonestReceiptsNeverExceedTheBudgetAtAnySize(t *testing.T) {
 
 func TestWindowIsAQuarterWithinItsBounds(t *testing.T) {
 	for size, want := range map[int64]int64{1: 256 << 10, 1 << 20: 256 << 10, 10 << 20: 2560 << 10, 32 << 20: 8 << 20, 1 << 38: 8 << 20} {
-		if got := (Ticket{Size: size}).Window(); got != want {
+		if got := Window(size); got != want {
 			t.Errorf("the window for %d bytes is %d, not %d", size, got, want)
 		}
 	}

@@ -86,7 +86,7 @@ func (t *tab) Allowance() int64 {
 	if slices.ContainsFunc(open[slices.Index(open, t)+1:], func(later *tab) bool { return sameRoute(later.claim.Route, t.claim.Route) }) {
 		return 0
 	}
-	return t.signed - t.base + t.ticket.Window()
+	return t.signed - t.base + ledger.Window(t.ticket.Size)
 }
 
 func sameRoute(a, b p2p.Route) bool { return a.Holder == b.Holder && slices.Equal(a.Relays, b.Relays) }

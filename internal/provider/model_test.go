@@ -129,7 +129,7 @@ func (m *model) ordered(order *wire.Order, grant *wire.Grant) {
 	}
 	want = min(want, l.Paid/2-m.granted[p])
 	m.holds(ticket.Budget == want || m.wentBack && ticket.Budget == 0, "rule 1: a budget of %v, not %v", ticket.Budget, want)
-	m.holds(ticket.Window() == 256<<10, "rule 5: a window of %d for a small item", ticket.Window())
+	m.holds(ledger.Window(ticket.Size) == 256<<10, "rule 5: a window of %d for a small item", ledger.Window(ticket.Size))
 	m.issued[v], m.tickets[ticket.ID] = string(order.Id), ticket
 	m.granted[p] += ticket.Budget
 }
