@@ -7,6 +7,7 @@ import (
 
 	"passalong/app"
 	"passalong/internal/cli"
+	_ "passalong/internal/locale"
 )
 
 func window(ctx context.Context, opts cli.WindowOptions) error {

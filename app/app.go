@@ -39,7 +39,8 @@ func Run(ctx context.Context, driver fyne.App, opts Options) error {
 	u := newUI(ctx, driver, opts, fyne.Do)
 	u.followLifecycle()
 	u.sitInTray()
-	u.start()
+	// Until a phone's driver has started, fyne.Do runs on the goroutine that calls it.
+	driver.Lifecycle().SetOnStarted(sync.OnceFunc(u.start))
 	defer context.AfterFunc(ctx, func() { fyne.Do(driver.Quit) })()
 	u.window.ShowAndRun()
 	return u.stop()

@@ -1,15 +1,16 @@
 package app
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
-	"passalong/internal/provider"
+	"passalong/internal/catalog"
+	"passalong/internal/ids"
 	"passalong/internal/testenv"
 )
 
@@ -20,20 +21,26 @@ func manyTitle(i int) string {
 	return fmt.Sprintf("%06d The %s of %s", i, subjects[i%17], subjects[i/17%17])
 }
 
-func (m *market) sellMany(n int) {
-	dir := m.t.TempDir()
+// listMany has the provider sign n listings that have no files behind them, which would take minutes to seal.
+func (m *market) listMany(n int) {
+	tx := testenv.Must(m.Books().Begin())(m.t)
 	for i := range n {
-		testenv.Check(m.t, os.WriteFile(filepath.Join(dir, manyTitle(i)+".txt"), []byte(manyTitle(i)), 0o600))
+		root := sha256.Sum256([]byte(manyTitle(i)))
+		id := ids.ItemID(hex.EncodeToString(root[:6]))
+		testenv.Must(tx.Exec(`INSERT INTO items VALUES (?1, ?2, ?3, ?2, ?4, 'application/pdf', '.pdf', ?5, 0, false, NULL)`, id, root[:], catalog.PageOf(id), manyTitle(i), price))(m.t)
+		testenv.Must(tx.Exec(`INSERT INTO versions VALUES (?1, ?2, 1, ?3, ?3 + 200, ?1, ?1)`, root[:], id, 1000+i))(m.t)
 	}
-	testenv.Must(m.Publish(m.t.Context(), provider.Publication{Price: price}, dir))(m.t)
+	testenv.Must(tx.Exec(`INSERT INTO stale_pages SELECT DISTINCT page FROM items`))(m.t)
+	testenv.Check(m.t, tx.Commit())
+	testenv.Must(m.Retag(m.t.Context()))(m.t)
 }
 
-// BenchmarkStore searches and scrolls 100,000 items, published by a real provider.
+// BenchmarkStore searches and scrolls 100,000 items.
 // It times the device and the window's goroutine, but not the painting, which is the driver's.
 func BenchmarkStore(b *testing.B) {
-	const items = 100_000
+	const items, frame = 100_000, time.Second / 60
 	m := newMarket(b)
-	m.sellMany(items)
+	m.listMany(items)
 	u := m.customer()
 	u.window.Resize(computer)
 	u.see(manyTitle(0))
@@ -47,6 +54,7 @@ func BenchmarkStore(b *testing.B) {
 					start := time.Now()
 					step(i)
 					times = append(times, time.Since(start))
+					time.Sleep(frame - time.Since(start))
 				}
 			}
 			slices.Sort(times)
@@ -71,11 +79,12 @@ func BenchmarkStore(b *testing.B) {
 		store.search.SetText(typed[i])
 		u.until("the results", func() bool { return store.shown.Words == typed[i] })
 	})
-	// A fast flick: a quarter of a row for each frame.
-	row := store.card.Height
-	measure("scroll", 1000, time.Second/60, func(i int) {
-		store.grid.ScrollToOffset(float32(i) * row / 4)
-		u.catchUp()
+	// A hard flick: a new row in each frame, which lasts until that row's cards are filled in.
+	columns := store.grid.ColumnCount()
+	measure("scroll", 600, frame, func(i int) {
+		index := (i + 3) * columns
+		store.grid.ScrollTo(index)
+		u.until("the row", func() bool { _, inHand := store.at(index + columns - 1); return inHand })
 	})
 	measure("jump", 20, 200*time.Millisecond, func(i int) {
 		index := (i*7%20+1)*items/20 - 1

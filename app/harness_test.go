@@ -98,7 +98,8 @@ func (u *user) spots() (all []spot) {
 		}
 		s.at = s.at.Add(s.Position())
 		if _, ok := s.CanvasObject.(fyne.Tappable); ok {
-			s.tappable = true
+			_, modal := s.CanvasObject.(*kit.Modal)
+			s.tappable = !modal
 		}
 		all = append(all, s)
 		inner := s

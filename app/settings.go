@@ -177,7 +177,7 @@ func (f *form) usage() *kit.Tile {
 	f.updates = append(f.updates, func() {
 		s := f.now.status
 		used.Set(fmt.Sprintf("%s of %s used", units.Size(s.CacheBytes), f.now.size))
-		parts.Set(fmt.Sprintf("%s of kept purchases, %s cached to share", units.Size(s.KeptBytes), units.Size(s.CacheBytes-s.KeptBytes)))
+		parts.Set(fmt.Sprintf("%s kept, %s cached to share", units.Size(s.KeptBytes), units.Size(s.CacheBytes-s.KeptBytes)))
 		meter.Set(s.KeptBytes, s.CacheBytes-s.KeptBytes, int64(f.now.size))
 	})
 	return kit.NewTile(kit.Clear, 12, 10, kit.Row(12, kit.Grow(kit.Column(5, used, meter, parts)), kit.NewIcon(theme.MenuExpandIcon(), kit.Muted, 16)), f.showCache)

@@ -50,14 +50,20 @@ func (s *session) cover(overlay fyne.CanvasObject, onKey func(*fyne.KeyEvent)) *
 
 // sheet shows a dialog whose only button closes it, until offer adds another.
 func (s *session) sheet(title string, body ...fyne.CanvasObject) *sheet {
-	content := kit.Column(12, kit.Heading.Max(4).Text(title))
-	modal := kit.NewModal(content)
+	content, footer := kit.Column(12, kit.Heading.Max(4).Text(title)), kit.Column(12)
+	modal := kit.NewModal(content, footer)
 	d := s.cover(modal, modal.Page.TypedKey)
-	d.body, d.problem, d.meter = kit.Column(12, body...), kit.Body.In(kit.Danger).Text(""), kit.NewMeter()
+	d.body, d.problem, d.meter = kit.Column(12, body...), kit.Body.In(kit.Danger).Max(8).Text(""), kit.NewMeter()
 	d.dismiss, d.primary = kit.Secondary.Button("Close", d.close), kit.Primary.Button("", nil)
 	d.meter.Hide()
 	d.primary.Hide()
-	content.Objects = append(content.Objects, d.body, d.meter, d.problem, kit.Pad(0, 2, kit.Row(10, kit.Grow(kit.Gap(0)), d.dismiss, d.primary)))
+	content.Add(d.body)
+	footer.Objects = []fyne.CanvasObject{d.meter, d.problem, kit.Row(10, kit.Grow(kit.Gap(0)), d.dismiss, d.primary)}
+	modal.OnOutside = func() {
+		if !d.primary.Visible() { // so nothing has been typed or begun
+			d.close()
+		}
+	}
 	d.refresh()
 	kit.Focus(s.window.Canvas(), d.dismiss)
 	return d

@@ -98,7 +98,7 @@ func TestOddTitlesFitAndSave(t *testing.T) {
 
 func TestStoreSearchesAndScrollsPastOneStretch(t *testing.T) {
 	m := newMarket(t)
-	m.sellMany(stretchLength + 60)
+	m.listMany(stretchLength + 60)
 	u := m.customer()
 	u.see(manyTitle(0))
 	u.view.shell.store.grid.ScrollToBottom()

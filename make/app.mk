@@ -1,4 +1,4 @@
-.PHONY: run android screenshots
+.PHONY: build-mobile run android screenshots
 
 # The window on a demo market, or the terminal demo where no window can open.
 run:
@@ -12,7 +12,10 @@ run:
 android:
 	@make/android
 
-# Redraws docs/images from the real window.
-screenshots: build
+# Redraws docs/images from the real window. ALL names a folder for pictures of every screen.
+screenshots: build build-mobile
+	make/screenshots $(ALL)
+
+# bin/passalong-mobile: the window with a phone's touch driver, on this computer.
+build-mobile:
 	$(BUILD) -tags mobile -o bin/passalong-mobile .
-	make/screenshots

@@ -2,8 +2,9 @@
 # It needs xvfb, openbox (the touch driver draws only under a window manager) and xdotool.
 
 scratch=$(mktemp -d)
-started=
+started= app=
 finish() {
+	[ -z "$app" ] || kill -KILL "$app" 2>/dev/null || true
 	kill $started 2>/dev/null || true
 	wait
 	rm -rf "$scratch"
@@ -23,9 +24,9 @@ await() {
 
 # The window must find no settings, tray or downloads of whoever runs this.
 unset DBUS_SESSION_BUS_ADDRESS XDG_CONFIG_HOME XDG_DATA_HOME XDG_CACHE_HOME XDG_RUNTIME_DIR
-export HOME="$scratch" TMPDIR="$scratch" LC_ALL=C.UTF-8 FYNE_SCALE=1 FYNE_DISABLE_DPI_DETECTION=1
+export HOME="$scratch" TMPDIR="$scratch" LANGUAGE= LC_ALL=C.UTF-8 FYNE_SCALE=1 FYNE_DISABLE_DPI_DETECTION=1
 
-Xvfb -displayfd 3 -screen 0 1400x900x24 -nolisten tcp 3>"$scratch/display" 2>/dev/null &
+Xvfb -displayfd 3 -screen 0 1400x1400x24 -nolisten tcp 3>"$scratch/display" 2>/dev/null &
 started=$!
 await "the display" test -s "$scratch/display"
 export DISPLAY=":$(cat "$scratch/display")"
@@ -33,24 +34,33 @@ openbox >/dev/null 2>&1 &
 started="$started $!"
 await "the window manager" xdotool get_num_desktops
 
-# open_window WIDTH HEIGHT BINARY ARGUMENT...
+# open_desktop and open_phone ARGUMENT...: the window at 1060×740, and with the touch driver at 360×640.
+# That driver draws two pixels to a point, and click counts in points.
+open_desktop() { scale=1 && open_window Passalong bin/passalong "$@"; }
+open_phone() { scale=2 && open_window App bin/passalong-mobile "$@" && xdotool windowsize "$window" 720 1280; }
+
 open_window() {
-	width=$1 height=$2
+	title=$1 binary=$2
 	shift 2
-	"$@" --loopback >"$scratch/window.log" 2>&1 &
+	"$binary" window --loopback "$@" >"$scratch/window.log" 2>&1 &
 	app=$!
-	started="$started $app"
-	await "the window" xdotool getactivewindow
-	window=$(xdotool getactivewindow)
-	xdotool windowsize "$window" "$width" "$height"
+	await "the window" xdotool search --onlyvisible --name "^$title\$"
+	window=$(xdotool search --onlyvisible --name "^$title\$")
 }
 
-# close_window fails unless the program ends cleanly.
+# close_window fails if the window has logged anything, or the desktop's does not quit cleanly.
 close_window() {
-	kill "$app"
-	wait "$app" || { echo "the window ended with status $?" >&2; cat "$scratch/window.log" >&2; exit 1; }
-	started=${started% "$app"}
+	if [ "$scale" = 1 ]; then
+		xdotool key ctrl+q
+		await "the window to quit" sh -c "! xdotool getwindowname $window"
+		wait "$app" || echo "the window ended with status $?" >>"$scratch/window.log"
+	else
+		kill -KILL "$app" # the touch driver has no way to quit
+		wait "$app" 2>/dev/null || true
+	fi
+	app=
+	! grep . "$scratch/window.log" >&2 || exit 1
 }
 
 # click X Y
-click() { xdotool mousemove --window "$window" "$1" "$2" sleep 0.2 mousedown 1 sleep 0.1 mouseup 1 sleep 0.7; }
+click() { xdotool mousemove --window "$window" $(($1 * scale)) $(($2 * scale)) sleep 0.2 mousedown 1 sleep 0.1 mouseup 1 sleep 0.7; }

@@ -108,7 +108,10 @@ func (c *Cover) HeightFor(width float32) float32 { return width * CoverShape }
 func (c *Cover) CreateRenderer() fyne.WidgetRenderer {
 	const radius = 7
 	fill := &canvas.Rectangle{CornerRadius: radius}
-	picture := &canvas.Image{ScaleMode: canvas.ImageScaleFastest, CornerRadius: radius}
+	picture := &canvas.Image{CornerRadius: radius}
+	if !fyne.CurrentDevice().IsMobile() { // Fyne's touch driver lacks this mode
+		picture.ScaleMode = canvas.ImageScaleFastest
+	}
 	paint := func() {
 		fill.FillColor, fill.Hidden, picture.Hidden = resolve(Tint), c.picture != nil, c.picture == nil
 		ShowIf(c.icon, c.picture == nil)

@@ -75,18 +75,28 @@ func (p *Page) CreateRenderer() fyne.WidgetRenderer {
 type Modal struct {
 	widget.BaseWidget
 	Page *Page
-	card *Panel
+	// OnOutside, if set, is called for a tap beside the child.
+	OnOutside func()
+	card      *Panel
 }
 
 const modalWidth = 460
 
-// NewModal returns a modal, to be added to a canvas's overlays.
-func NewModal(child fyne.CanvasObject) *Modal {
-	m := &Modal{Page: NewPage(modalWidth, Top, Pad(20, 10, child))}
-	m.card = NewPanel(Surface, 0, 10, m.Page)
+// NewModal returns a modal, to be added to a canvas's overlays. Its child may scroll, but its footer stays in sight.
+func NewModal(child, footer fyne.CanvasObject) *Modal {
+	m := &Modal{Page: NewPage(modalWidth, Top, Pad(20, 6, child))}
+	m.card = NewPanel(Surface, 0, 12, Column(0, Grow(m.Page), Pad(20, 6, footer)))
 	m.card.Radius = 18
 	m.ExtendBaseWidget(m)
 	return m
+}
+
+// Tapped implements fyne.Tappable.
+func (m *Modal) Tapped(tap *fyne.PointEvent) {
+	at, size := tap.Position.Subtract(m.card.Position()), m.card.Size()
+	if m.OnOutside != nil && (at.X < 0 || at.Y < 0 || at.X > size.Width || at.Y > size.Height) {
+		m.OnOutside()
+	}
 }
 
 func (m *Modal) inner() fyne.CanvasObject { return m.card }
@@ -98,7 +108,7 @@ func (m *Modal) CreateRenderer() fyne.WidgetRenderer {
 		const margin = 8
 		scrim.Resize(size)
 		width := min(size.Width-2*margin, modalWidth)
-		height := min(size.Height-2*margin, m.card.HeightFor(width))
+		height := min(size.Height-2*margin, m.card.HeightFor(width)+m.Page.HeightFor(width))
 		y := (size.Height - height) * 0.42
 		if width < modalWidth {
 			y = size.Height - height - margin
