@@ -58,6 +58,7 @@ type ui struct {
 	openURL   func(*url.URL) error
 	usePicker bool // files are saved through the system's dialog, and cannot be handed to other apps
 	demoPace  time.Duration
+	doubleTap time.Duration // the longest gap within one
 
 	ctx    context.Context
 	cancel context.CancelFunc
@@ -85,7 +86,7 @@ func newUI(ctx context.Context, driver fyne.App, opts Options, post func(func())
 	driver.Settings().SetTheme(kit.Theme{})
 	u := &ui{
 		driver: driver, window: driver.NewWindow("Passalong"), opts: opts, saveDir: downloadsFolder(),
-		post: post, openURL: driver.OpenURL, usePicker: fyne.CurrentDevice().IsMobile(), demoPace: 5 * time.Second,
+		post: post, openURL: driver.OpenURL, usePicker: fyne.CurrentDevice().IsMobile(), demoPace: 5 * time.Second, doubleTap: 400 * time.Millisecond,
 		view: view{content: kit.Gap(0), end: func() {}},
 	}
 	u.ctx, u.cancel = context.WithCancel(ctx)

@@ -91,7 +91,12 @@ func (sh *shell) askToBuy(item node.Item) *sheet {
 	if item.Price == 0 {
 		label = "Get it"
 	}
+	// Neither the second half of a double tap on the item nor a held Enter may buy it.
+	shown := time.Now()
 	d.offer(label, func() {
+		if time.Since(shown) < sh.doubleTap {
+			return
+		}
 		var holdOut time.Duration
 		if wait.On() {
 			holdOut = patience
@@ -105,6 +110,7 @@ func (sh *shell) askToBuy(item node.Item) *sheet {
 			sh.toast.say(o.news)
 		})
 	})
+	kit.Focus(sh.window.Canvas(), d.dismiss)
 	return d
 }
 

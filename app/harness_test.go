@@ -47,7 +47,7 @@ func launch(t testing.TB, opts Options) *user {
 		defer u.mu.Unlock()
 		u.posted = append(u.posted, f)
 	})
-	u.saveDir, u.demoPace = t.TempDir(), 50*time.Millisecond
+	u.saveDir, u.demoPace, u.doubleTap = t.TempDir(), 50*time.Millisecond, 0
 	u.openURL = func(link *url.URL) error { u.links <- link; return nil }
 	u.window.Resize(phone)
 	u.start()

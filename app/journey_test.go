@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/driver/desktop"
@@ -112,10 +113,11 @@ func TestBuyingNeedsOnlyAKeyboard(t *testing.T) {
 	u.press(fyne.KeyDown)
 	u.press(fyne.KeyReturn)
 	u.see("Balance after")
-	u.press(fyne.KeyEscape)
+	u.press(fyne.KeyReturn) // as when the key is held
 	u.seeNo("Balance after")
 	u.press(fyne.KeyReturn) // the focus is back on the item
 	u.see("Balance after")
+	u.press(fyne.KeyTab)
 	u.press(fyne.KeyReturn)
 	u.see("Your balance is $7.00", "Birds")
 
@@ -126,4 +128,14 @@ func TestBuyingNeedsOnlyAKeyboard(t *testing.T) {
 	}
 	u.press(fyne.KeySpace)
 	u.see("Off: you send nothing")
+}
+
+func TestDoubleTapBuysNothing(t *testing.T) {
+	m := newMarket(t)
+	m.Sell("Atlas.pdf", []byte("maps"), price)
+	u := m.customer()
+	u.doubleTap = time.Hour
+	if u.buy("Atlas"); !u.shows("Buy for $3.00") {
+		t.Errorf("the window shows %q", u.texts())
+	}
 }

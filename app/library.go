@@ -166,6 +166,8 @@ func describeState(o node.Owned) (string, kit.Colour) {
 			return "Waiting for a neighbour or the provider", kit.Caution
 		case p.Stuck != nil:
 			return cause(p.Stuck), kit.Caution
+		case p.Local+p.Nearby+p.Origin == 0:
+			return size + " · starting", kit.Muted
 		}
 		return fmt.Sprintf("%d%% of %s · %s/s%s", percent, size, units.Size(p.Speed), source), kit.Muted
 	}

@@ -16,6 +16,7 @@ android:
 screenshots: build build-mobile
 	make/screenshots $(ALL)
 
-# bin/passalong-mobile: the window with a phone's touch driver, on this computer.
-build-mobile:
-	$(BUILD) -tags mobile -o bin/passalong-mobile .
+# The window with a phone's touch driver, on this computer.
+build-mobile: bin/passalong-mobile
+bin/passalong-mobile: $(SOURCES)
+	$(BUILD) -tags mobile -o $@ .

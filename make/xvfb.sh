@@ -26,11 +26,11 @@ await() {
 unset DBUS_SESSION_BUS_ADDRESS XDG_CONFIG_HOME XDG_DATA_HOME XDG_CACHE_HOME XDG_RUNTIME_DIR
 export HOME="$scratch" TMPDIR="$scratch" LANGUAGE= LC_ALL=C.UTF-8 FYNE_SCALE=1 FYNE_DISABLE_DPI_DETECTION=1
 
-Xvfb -displayfd 3 -screen 0 1400x1400x24 -nolisten tcp 3>"$scratch/display" 2>/dev/null &
+Xvfb -displayfd 3 -screen 0 1400x1400x24 -nolisten tcp -noreset 3>"$scratch/display" 2>/dev/null &
 started=$!
 await "the display" test -s "$scratch/display"
 export DISPLAY=":$(cat "$scratch/display")"
-openbox >/dev/null 2>&1 &
+openbox >"$scratch/openbox.log" 2>&1 &
 started="$started $!"
 await "the window manager" xdotool get_num_desktops
 
@@ -64,3 +64,6 @@ close_window() {
 
 # click X Y
 click() { xdotool mousemove --window "$window" $(($1 * scale)) $(($2 * scale)) sleep 0.2 mousedown 1 sleep 0.1 mouseup 1 sleep 0.7; }
+
+# press KEY...
+press() { for key; do xdotool key "$key" sleep 0.7; done; }

@@ -73,8 +73,8 @@ func appendParagraphs(text []Paragraph, page []byte) []Paragraph {
 	var block strings.Builder
 	var heading, hidden bool
 	flush := func() {
-		if words := strings.Fields(block.String()); len(words) > 0 {
-			text = append(text, Paragraph{strings.TrimPrefix(strings.Join(words, " "), "\ufeff"), heading})
+		if words := strings.Fields(strings.TrimPrefix(block.String(), "\ufeff")); len(words) > 0 {
+			text = append(text, Paragraph{strings.Join(words, " "), heading})
 		}
 		block.Reset()
 	}
