@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/dialog"
 
 	"passalong/app/internal/kit"
 )
@@ -72,6 +73,7 @@ type ui struct {
 	root    *fyne.Container
 	toast   *toast
 	sheets  []*sheet
+	picker  *dialog.FileDialog // the latest
 	saveDir string
 }
 

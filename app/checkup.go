@@ -14,8 +14,7 @@ import (
 // checkUp runs the doctor's checks.
 func (s *session) checkUp() {
 	d := s.sheet("Check-up")
-	var run func()
-	run = func() {
+	run := func() {
 		d.busy("Checking…")
 		background(d.ctx, s.ui, func(ctx context.Context) ([]node.Check, error) { return s.device.Doctor(ctx), nil }, func(checks []node.Check, _ error) {
 			d.body.Objects = nil

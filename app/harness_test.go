@@ -17,6 +17,7 @@ import (
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/test"
 	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
 
 	"passalong/app/internal/kit"
 	"passalong/internal/testenv"
@@ -131,6 +132,8 @@ func (s spot) text() string {
 		return o.Value()
 	case *kit.Entry:
 		return o.PlaceHolder
+	case *widget.Button: // in Fyne's file dialog
+		return o.Text
 	}
 	return ""
 }

@@ -139,3 +139,20 @@ func TestDoubleTapBuysNothing(t *testing.T) {
 		t.Errorf("the window shows %q", u.texts())
 	}
 }
+
+func TestOnAPhoneOpeningMeansSavingThroughTheDialog(t *testing.T) {
+	m, data := newMarket(t), testenv.Bytes(1, 300_000)
+	m.Sell("Film.mp4", data, price)
+	u := m.customer()
+	u.window.Resize(computer) // Fyne's own dialog stands in for the system's
+	t.Setenv("HOME", u.saveDir)
+	u.usePicker = true
+	u.buy("Film")
+	u.see("from the provider")
+	u.tap("Save")
+	u.see("Save as a file")
+	u.tap("Save")
+	u.seeNo("Save as a file")
+	u.tap("Save")
+	u.checkSaved("Film.mp4", data)
+}

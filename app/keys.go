@@ -37,6 +37,9 @@ func (u *ui) typedKey(key *fyne.KeyEvent) {
 	if top := u.window.Canvas().Overlays().Top(); top != nil {
 		if n := len(u.sheets); n > 0 && u.sheets[n-1].overlay == top {
 			u.sheets[n-1].typedKey(key)
+		} else if kit.IsBack(key) && u.picker != nil {
+			u.picker.Hide()
+			u.picker = nil
 		}
 		return
 	}

@@ -90,7 +90,7 @@ func (sh *shell) choices(o node.Owned) (list []choice) {
 	}
 	list = append(list, choice{theme.DocumentSaveIcon(), "Save as a file", "A copy of your own, for any app.", func() { sh.saveItem(o) }})
 	if o.Kept {
-		return append(list, choice{theme.DeleteIcon(), "Release", "The cache may drop it when it needs the room. You still own it.",
+		return append(list, choice{theme.DeleteIcon(), "Release", "The cache may drop it, but you still own it.",
 			act(func(ctx context.Context) error { _, err := sh.device.Release(ctx, string(o.ID)); return err })})
 	}
 	return append(list, choice{theme.StorageIcon(), "Keep on this device", "The cache will never drop it.",

@@ -46,6 +46,7 @@ func downloadsFolder() string {
 
 // showPicker opens a file dialog.
 func (u *ui) showPicker(picker *dialog.FileDialog) {
+	u.picker = picker
 	picker.Show()
 	if !fyne.CurrentDevice().IsMobile() {
 		picker.Resize(u.root.Size().SubtractWidthHeight(24, 24).Min(fyne.NewSize(820, 560)))

@@ -59,7 +59,8 @@ close_window() {
 		wait "$app" 2>/dev/null || true
 	fi
 	app=
-	! grep . "$scratch/window.log" >&2 || exit 1
+	# Fyne sometimes reads its preferences while it is writing them, and says so in three lines.
+	! sed '/Preferences load error/,+2d' "$scratch/window.log" | grep . >&2 || exit 1
 }
 
 # click X Y
