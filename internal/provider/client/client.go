@@ -28,6 +28,10 @@ type Transport interface {
 // errNotAnAnswer is what a login page of a Wi-Fi network, or a lying neighbour, comes to.
 var errNotAnAnswer = errors.New("what came back is not its answer")
 
+func loginPage() error {
+	return hint.With(Unreachable(errNotAnAnswer), "check the link, and whether this network wants you to log in first")
+}
+
 // Send makes one call. Every failure but a cancellation is ErrUnreachable.
 func Send(ctx context.Context, t Transport, call *wire.Call) ([]byte, error) {
 	reply, err := t.Exchange(ctx, wire.Encode(call))
@@ -104,7 +108,7 @@ func Hello(ctx context.Context, t Transport, link Link) (Terms, error) {
 	}
 	terms, err := OpenTerms(reply)
 	if err != nil {
-		return Terms{}, hint.With(Unreachable(errNotAnAnswer), "check the link, and whether this network wants you to log in first")
+		return Terms{}, loginPage()
 	}
 	if got := Fingerprint(terms.Provider); link.Fingerprint != "" && got != link.Fingerprint {
 		return Terms{}, hint.With(fmt.Errorf("%w: the link has fingerprint %s, and %s answers with %s", ErrKeyChanged, link.Fingerprint, link.URL, got),

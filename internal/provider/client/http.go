@@ -10,6 +10,7 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"strings"
 	"time"
 
 	"passalong/internal/hint"
@@ -64,6 +65,9 @@ func (h *HTTP) Exchange(ctx context.Context, request []byte) ([]byte, error) {
 	defer response.Body.Close()
 	if response.StatusCode != http.StatusOK {
 		return nil, h.unexpected(response)
+	}
+	if strings.HasPrefix(response.Header.Get("Content-Type"), "text/") {
+		return nil, loginPage()
 	}
 	answer, err := io.ReadAll(io.LimitReader(response.Body, MaxMessage+1))
 	if err == nil && len(answer) > MaxMessage {
