@@ -7,8 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
 
 	"filippo.io/age"
 
@@ -107,17 +105,12 @@ func (n *Node) restore(ctx context.Context, key ed25519.PrivateKey, books io.Rea
 	n.life.Lock()
 	defer n.life.Unlock()
 	if !key.Equal(n.key) {
-		if n.member != nil || n.damage != nil {
+		if n.damage != nil || n.joined() {
 			return hint.With(fmt.Errorf("this device already has the account %s, which a restore would lose", accountOf(n.key)),
 				`restore into a new folder, with "--dir"`)
 		}
-		// An identity that never joined has bought nothing.
-		err := n.closeBooks()
-		unused, _ := filepath.Glob(n.dir.join("books.db*"))
-		for _, name := range unused {
-			err = errors.Join(err, os.Remove(name))
-		}
-		if err = errors.Join(err, n.adopt(key)); err != nil {
+		// An identity that never joined has bought nothing, and its books are blank.
+		if err := errors.Join(n.closeBooks(), n.adopt(key)); err != nil {
 			return err
 		}
 	}
@@ -127,6 +120,14 @@ func (n *Node) restore(ctx context.Context, key ed25519.PrivateKey, books io.Rea
 		}
 	}
 	return errors.Join(n.detach(), n.wallet.Restore(ctx, books), n.attach())
+}
+
+// joined reports whether the books have a provider, even if the membership failed to start. It needs n.life.
+func (n *Node) joined() (yes bool) {
+	if n.wallet != nil {
+		_, yes = n.wallet.Provider()
+	}
+	return yes
 }
 
 // startBooksAfresh needs n.life.

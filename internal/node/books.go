@@ -115,6 +115,7 @@ func (m *member) settle(ctx context.Context) (Settled, error) {
 	for _, p := range s.Bought {
 		result.Bought = append(result.Bought, p.Title)
 		m.log.Info("bought", "title", p.Title)
+		m.protect(p.Licence)
 		signal(m.resume)
 	}
 	for _, refusal := range s.Refused {

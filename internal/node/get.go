@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"slices"
 	"time"
 
 	"passalong/internal/catalog"
@@ -42,6 +43,8 @@ type Got struct {
 	Title  string     `json:"title"`
 	// Cached says that the device still holds the sealed item.
 	Cached bool `json:"cached"`
+	// Outdated says that a newer version could not be fetched, so this is the one in hand.
+	Outdated bool `json:"outdated"`
 	// Holders has the nearby bytes by the neighbour that held them.
 	Holders map[ids.Account]int64 `json:"holders,omitempty"`
 }
@@ -74,12 +77,17 @@ func (n *Node) Get(ctx context.Context, w Want, progress func(Step)) (Got, error
 		if errors.Is(err, errDamaged) {
 			got, err = m.get(ctx, l, w.Wait, dest, progress)
 		}
+		if old := m.atHand(ctx, l); err != nil && old.Root != l.Root && ctx.Err() == nil {
+			l = old
+			got, err = m.get(ctx, l, w.Wait, dest, progress)
+			got.Outdated = true
+		}
 		got.ID, got.Title, got.Cached = l.Item, l.Title, m.cached(l.Root)
 		return got, err
 	})
 }
 
-var errDamaged = errors.New("the stored copy is damaged")
+var errDamaged = hint.With(errors.New("the stored copy is damaged"), "try again: it is fetched afresh, free of charge")
 
 func (m *member) get(ctx context.Context, l wallet.Licence, wait time.Duration, dest output, progress func(Step)) (got Got, err error) {
 	blob := m.openCached(l.Root)
@@ -131,11 +139,13 @@ func (m *member) verify(ctx context.Context, blob *content.Blob, progress func(S
 		progress(Step{"Checking", int64(i) * content.ChunkSize, blob.Size()})
 		err = blob.VerifyChunk(i)
 	}
-	if err != nil {
-		m.discard(blob.Root(), err)
-		return errDamaged
+	if err == nil {
+		return ctx.Err()
 	}
-	return ctx.Err()
+	if !errors.Is(err, fs.ErrClosed) { // otherwise it is dropped already, and a fresh copy may have its name
+		m.discard(blob.Root(), err)
+	}
+	return errDamaged
 }
 
 // follow waits for a download, and gives up when nothing is left to try.
@@ -181,8 +191,7 @@ func (m *member) owned(ctx context.Context, query string) (wallet.Licence, error
 		return l, err
 	}
 	// The books may lack a licence: an order was waiting, or they were restored.
-	_, fresh := m.uplink.reached()
-	if unsettled, _ := m.wallet.Unsettled(ctx); unsettled || fresh || !m.node.opts.Serve {
+	if unsettled, _ := m.wallet.Unsettled(ctx); unsettled || m.uplink.inReach() || !m.node.opts.Serve {
 		brief, cancel := context.WithTimeout(ctx, refreshWait)
 		defer cancel()
 		if _, err := m.settle(brief); err == nil {
@@ -199,6 +208,10 @@ func (m *member) owned(ctx context.Context, query string) (wallet.Licence, error
 	if l, err = m.wallet.Licence(ctx, listing.ID); !errors.Is(err, wallet.ErrNotOwned) {
 		return l, err
 	}
+	waiting, _ := m.wallet.Waiting(ctx) // only to give a better message
+	if slices.ContainsFunc(waiting, func(w wallet.Waiting) bool { return w.Item == listing.ID }) {
+		return l, hint.With(fmt.Errorf("the order for %q is waiting for the provider", listing.Title), `"passalong settle" sends it, once the provider or a neighbour that reaches it answers`)
+	}
 	pin, _ := m.wallet.Provider()
 	return l, hint.With(fmt.Errorf("you do not own %q", listing.Title),
 		fmt.Sprintf(`buy it for %s with "passalong buy %s"`, pin.Currency.Format(listing.Price), listing.ID))
@@ -213,13 +226,27 @@ func (m *member) newest(ctx context.Context, l wallet.Licence) wallet.Licence {
 	}
 	fresh, _ := m.freshen(ctx, wait)
 	listing, err := m.catalog.ByID(ctx, l.Item)
-	if err != nil || listing.Root == l.Root || !fresh {
+	if err != nil || !fresh {
 		return l
 	}
-	purchase, err := m.wallet.Buy(ctx, m.uplink, listing)
+	// With the latest licence in hand this sends nothing, unless a lost answer still owes its ticket.
+	purchase, err := m.order(ctx, listing)
 	if err != nil {
 		m.note("getting the licence of a new version", err)
 		return l
 	}
 	return purchase.Licence
+}
+
+// atHand returns the licence of the newest version that is whole on the
+// device, or l if there is none. An update that has not arrived takes nothing away.
+func (m *member) atHand(ctx context.Context, l wallet.Licence) wallet.Licence {
+	if l.Version == 1 || m.cached(l.Root) {
+		return l
+	}
+	versions, _ := m.wallet.Versions(ctx, l.Item) // without them, l will do
+	if at := slices.IndexFunc(versions, func(v wallet.Licence) bool { return m.cached(v.Root) }); at >= 0 {
+		return versions[at]
+	}
+	return l
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/ed25519"
 	"errors"
-	"time"
 
 	"passalong/internal/ids"
 	"passalong/internal/provider/client"
@@ -88,19 +87,10 @@ func (n *Node) adopt(key ed25519.PrivateKey) error {
 	return n.openBooks()
 }
 
-// Provider is the provider that a device has joined.
-type Provider struct {
-	wallet.Pin
-	// Reached is when it last answered this process, and InReach whether it did the last time.
-	Reached time.Time
-	InReach bool
-}
-
-// Provider fails with [ErrNotJoined] before a join.
-func (n *Node) Provider() (Provider, error) {
-	return with(context.Background(), n, func(_ context.Context, m *member) (Provider, error) {
+// Provider returns the provider that the device has joined, or fails with [ErrNotJoined].
+func (n *Node) Provider() (wallet.Pin, error) {
+	return with(context.Background(), n, func(_ context.Context, m *member) (wallet.Pin, error) {
 		pin, _ := m.wallet.Provider()
-		reached, inReach := m.uplink.reached()
-		return Provider{pin, reached, inReach}, nil
+		return pin, nil
 	})
 }

@@ -51,9 +51,13 @@ func (n *Node) Library(ctx context.Context) ([]Owned, error) {
 		licences, err := m.wallet.Licences(ctx)
 		list := make([]Owned, len(licences))
 		for i, l := range licences {
-			list[i] = m.describe(l)
-			listing, unknown := m.catalog.ByID(ctx, l.Item)
-			list[i].Outdated = unknown == nil && listing.Version > l.Version
+			shown := l
+			if list[i] = m.describe(l); list[i].State == Absent || list[i].State == Paused {
+				shown = m.atHand(ctx, l)
+				list[i] = m.describe(shown)
+			}
+			listing, _ := m.catalog.ByID(ctx, l.Item) // an unlisted item has no version
+			list[i].Outdated = max(listing.Version, l.Version) > shown.Version
 		}
 		return list, err
 	})
@@ -137,6 +141,7 @@ func (n *Node) Save(ctx context.Context, id ids.ItemID, w io.Writer, commit func
 		if err != nil {
 			return err
 		}
+		l = m.atHand(ctx, l)
 		src, err := m.source(ctx, l)
 		if err != nil {
 			return err

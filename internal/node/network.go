@@ -143,7 +143,7 @@ func (m *member) keepCompany() {
 			if !known[n.ID].Equal(n.Since) {
 				m.spawn(func() { m.redeliver(m.ctx, n.ID) })
 			}
-			if _, inReach := m.uplink.reached(); n.Catalog > uint64(m.catalog.Serial()) || n.Uplink && !inReach {
+			if n.Catalog > uint64(m.catalog.Serial()) || n.Uplink && !m.uplink.inReach() {
 				signal(m.due)
 			}
 		}

@@ -1,7 +1,9 @@
 package node
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"io"
 	"sync"
 
@@ -47,6 +49,7 @@ func (n *Node) Read(ctx context.Context, id ids.ItemID) (*Reader, error) {
 		if err != nil {
 			return nil, err
 		}
+		l = m.atHand(ctx, l)
 		src, err := m.source(ctx, l)
 		if err != nil {
 			return nil, err
@@ -54,22 +57,46 @@ func (n *Node) Read(ctx context.Context, id ids.ItemID) (*Reader, error) {
 		life, end := context.WithCancel(outer)
 		ended := make(chan error, 1)
 		m.tasks.Go(func() {
-			select {
-			case <-life.Done():
-			case <-m.ctx.Done():
-			}
-			ended <- src.close()
+			defer context.AfterFunc(m.ctx, end)()
+			ended <- m.lend(life, src)
 		})
 		r := &Reader{Item: m.describe(l), close: sync.OnceValue(func() error { end(); return <-ended })}
-		if r.SectionReader, err = content.UnsealAt(awaiting{life, src}, l.SealedSize, l.Key); err != nil {
-			if src.download == nil {
-				_ = m.verify(ctx, src.blob, func(Step) {}) // drops it if it has rotted
+		check := sync.OnceValue(func() error { return m.verify(life, src.blob, func(Step) {}) })
+		blame := func(err error) error {
+			if err != nil && !errors.Is(err, io.EOF) && life.Err() == nil && src.blob.Whole() {
+				return cmp.Or(check(), err) // a copy that has rotted is dropped, so that the next try fetches it
 			}
+			return err
+		}
+		opened, err := content.UnsealAt(awaiting{life, src}, l.SealedSize, l.Key)
+		if err = blame(err); err != nil {
 			_ = r.Close()
 			return nil, err
 		}
+		r.SectionReader = io.NewSectionReader(blaming{opened, blame}, 0, opened.Size())
 		return r, nil
 	})
+}
+
+// lend keeps src's blob open until ctx ends. It lets go of a download as soon
+// as that has ended, so that an idle reader keeps nobody from starting it again.
+func (m *member) lend(ctx context.Context, src source) error {
+	if src.download == nil {
+		<-ctx.Done()
+		return src.close()
+	}
+	select {
+	case <-ctx.Done():
+		return src.close()
+	case <-src.download.done:
+	}
+	blob, gone := m.store.OpenAny(src.download.root)
+	err := src.close()
+	if gone != nil {
+		return err
+	}
+	<-ctx.Done()
+	return errors.Join(err, blob.Close())
 }
 
 // awaiting reads sealed bytes once they have arrived.
@@ -79,10 +106,21 @@ type awaiting struct {
 }
 
 func (a awaiting) ReadAt(p []byte, off int64) (int, error) {
-	if a.download != nil {
+	if a.download != nil && !a.blob.Whole() {
 		if err := a.download.fetch.Await(a.ctx, off, int64(len(p))); err != nil {
 			return 0, err
 		}
 	}
 	return a.blob.ReadAt(p, off)
+}
+
+// blaming has each failure of a read explained.
+type blaming struct {
+	io.ReaderAt
+	blame func(error) error
+}
+
+func (b blaming) ReadAt(p []byte, off int64) (int, error) {
+	n, err := b.ReaderAt.ReadAt(p, off)
+	return n, b.blame(err)
 }

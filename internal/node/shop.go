@@ -209,7 +209,7 @@ func (n *Node) Buy(ctx context.Context, item string, most *pricing.Money) (Bough
 		if most != nil {
 			listing.Price = min(listing.Price, *most)
 		}
-		purchase, err := m.wallet.Buy(ctx, m.uplink, listing)
+		purchase, err := m.order(ctx, listing)
 		if errors.Is(err, wallet.ErrWaiting) {
 			signal(m.due)
 		}
@@ -222,4 +222,21 @@ func (n *Node) Buy(ctx context.Context, item string, most *pricing.Money) (Bough
 		status, err := m.wallet.Status(ctx)
 		return Bought{listing.ID, purchase.Charged, listing.Title, status.Balance}, err
 	})
+}
+
+// order buys an item, or gets an owner the licence and the ticket of its latest version.
+func (m *member) order(ctx context.Context, listing catalog.Listing) (wallet.Purchase, error) {
+	purchase, err := m.wallet.Buy(ctx, m.uplink, listing)
+	if err == nil {
+		m.protect(purchase.Licence)
+	}
+	return purchase, err
+}
+
+// protect keeps a copy that was carried or relayed before it was bought. A
+// shelf that is not open yet learns of that when it opens.
+func (m *member) protect(l wallet.Licence) {
+	if sh := m.shelf.Load(); sh != nil && l.Kept {
+		m.note("keeping a purchase", sh.Keep(l.Root, true))
+	}
 }

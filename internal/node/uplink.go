@@ -68,10 +68,11 @@ func (u *uplink) latelyFailed() bool {
 	return u.directFailed.After(u.directOK) && time.Since(u.directFailed) < directRest
 }
 
-func (u *uplink) reached() (last time.Time, inReach bool) {
+// inReach reports whether the last contact worked, by any route.
+func (u *uplink) inReach() bool {
 	u.mu.Lock()
 	defer u.mu.Unlock()
-	return u.anyOK, u.anyOK.After(u.allFail)
+	return u.anyOK.After(u.allFail)
 }
 
 // reach tries the provider and the neighbours that forward to it, in the order most likely to work.

@@ -69,7 +69,7 @@ func Open(opts Options) (s *Shelf, parts []ids.Root, err error) {
 	slices.SortFunc(unknown, func(a, b content.File) int { return a.Written.Compare(b.Written) })
 	for _, f := range unknown {
 		c := opts.Describe(f.Root)
-		c.Root, c.Size, c.Kept = f.Root, f.Size, opts.Kept[f.Root]
+		c.Root, c.Size = f.Root, f.Size
 		_, offerErr := s.offer(c, at(f.Written))
 		err = errors.Join(err, offerErr)
 	}
