@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -9,6 +10,7 @@ import (
 	"time"
 
 	"passalong/internal/control"
+	"passalong/internal/hint"
 	"passalong/internal/node"
 	"passalong/internal/plain"
 	"passalong/internal/units"
@@ -25,6 +27,9 @@ type getCmd struct {
 
 func (c getCmd) Run(e *env) error {
 	want := control.Want{Item: c.Item, Force: c.Force, Wait: time.Duration(c.Wait)}
+	if c.Output == "-" {
+		return hint.Usage(hint.With(errors.New("an item cannot be written to standard output"), `name a file or a folder, such as "-o ."`))
+	}
 	if c.Output != "" {
 		path, err := filepath.Abs(c.Output)
 		if err != nil {
@@ -37,8 +42,13 @@ func (c getCmd) Run(e *env) error {
 	}
 	return report(e, c.reachFlags, control.Get, want, func(w io.Writer, g node.Got, _ pricing.Currency) {
 		fmt.Fprintf(w, "Got %q: %s.\n", g.Title, sources(g))
+		if g.Outdated {
+			fmt.Fprintln(w, "A newer version could not be fetched now. Get it again later, free of charge.")
+		}
 		if g.Path != "" {
 			fmt.Fprintln(w, "Saved as", plain.Line(g.Path))
+		} else if !g.Cached {
+			fmt.Fprintf(w, "It was released, and the cache did not take it. Save it with -o, or first run: passalong keep %s\n", g.ID)
 		}
 	})
 }

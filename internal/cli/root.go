@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"slices"
 	"syscall"
 
 	"github.com/alecthomas/kong"
@@ -105,12 +106,22 @@ func run(e *env, args []string) error {
 	if err != nil {
 		return err
 	}
+	switch {
+	case len(args) > 0 && args[0] == "help":
+		args = append(slices.Clone(args[1:]), "--help")
+	case len(args) > 0 && args[0] == "--version":
+		args = append([]string{"version"}, args[1:]...)
+	}
 	command, err := parser.Parse(args)
 	if err != nil {
 		if hint.Of(err) == "" {
 			err = hint.With(err, fmt.Sprintf("see %q", helpFor(err)))
 		}
 		return hint.Usage(err)
+	}
+	// A script's unset variable must not land on the default folder, with its real money.
+	if g.Dir == "" && slices.ContainsFunc(command.Path, func(p *kong.Path) bool { return p.Flag != nil && p.Flag.Name == "dir" }) {
+		return hint.Usage(hint.With(errors.New("--dir is empty"), "name a folder, or leave the flag out"))
 	}
 	e.json, e.dir = g.JSON, g.Dir
 	return command.Run(e)

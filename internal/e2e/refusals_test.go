@@ -48,6 +48,7 @@ func TestRefusalsAreOneLineAndChangeNoBalance(t *testing.T) {
 		refused(t, d.Try("buy", "twin"), 1, `twin`, "")
 		refused(t, d.Try("get", unowned.ID), 1, `do not own`, "buy")
 		refused(t, d.Try("redeem", code), 1, `used`, "")
+		refused(t, d.Try("redeem", "hello"), 2, `not a voucher`, "check")
 		refused(t, d.Try("get", owned.ID, "-o", owned.Path), 1, `already exists`, "--force")
 		refused(t, d.Try("get", owned.ID, "--wait", "soon"), 2, `soon`, "--help")
 		refused(t, d.Try("config", "policy", "best"), 2, `best.*split`, "")

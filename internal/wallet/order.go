@@ -97,7 +97,7 @@ func (w *Wallet) Buy(ctx context.Context, t client.Transport, listing catalog.Li
 func (w *Wallet) Redeem(ctx context.Context, t client.Transport, code string) (pricing.Money, error) {
 	voucher, err := wire.ParseVoucher(code)
 	if err != nil {
-		return 0, hint.With(err, "check the code")
+		return 0, hint.Usage(hint.With(err, "check the code"))
 	}
 	pin, joined := w.Provider()
 	if !joined {
