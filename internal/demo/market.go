@@ -12,6 +12,7 @@ import (
 	"slices"
 	"sync"
 
+	"passalong/internal/durable"
 	"passalong/internal/node"
 	"passalong/internal/platform"
 	"passalong/internal/provider"
@@ -148,5 +149,5 @@ func (m *market) close() (err error) {
 	if m.provider != nil {
 		err = errors.Join(err, m.provider.Close())
 	}
-	return errors.Join(err, os.RemoveAll(m.dir))
+	return errors.Join(err, durable.RemoveAll(m.dir))
 }

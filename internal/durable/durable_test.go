@@ -7,6 +7,8 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+
+	"passalong/internal/testenv"
 )
 
 func TestFailedWriteKeepsTheOldFileAndCreateOverwritesNothing(t *testing.T) {
@@ -36,4 +38,18 @@ func TestFailedWriteKeepsTheOldFileAndCreateOverwritesNothing(t *testing.T) {
 	if files, _ := os.ReadDir(dir); string(got) != "old" || len(files) != 2 {
 		t.Errorf("the file holds %q, and its folder %v", got, files)
 	}
+}
+
+func TestRemoveAllFollowsNoLink(t *testing.T) {
+	outside, dir := t.TempDir(), filepath.Join(t.TempDir(), "tree")
+	testenv.Check(t, os.MkdirAll(filepath.Join(dir, "branch"), 0o700))
+	testenv.Check(t, os.WriteFile(filepath.Join(outside, "kept"), nil, 0o600))
+	testenv.Check(t, os.Symlink(outside, filepath.Join(dir, "branch", "link")))
+	for range 2 {
+		testenv.Check(t, RemoveAll(dir))
+	}
+	if _, err := os.Lstat(dir); err == nil {
+		t.Error("the folder is still there")
+	}
+	testenv.Must(os.Stat(filepath.Join(outside, "kept")))(t)
 }

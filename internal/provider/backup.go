@@ -55,7 +55,7 @@ func (p *Provider) Backup(ctx context.Context, path string, withContent bool) er
 	if err != nil {
 		return err
 	}
-	defer func() { _ = os.RemoveAll(scratch) }()
+	defer func() { _ = durable.RemoveAll(scratch) }()
 	if err := folder(scratch).fillBooks(ctx, "", func(tx *sqldb.Tx) error { return copyBooks(ctx, p.db, tx) }); err != nil {
 		return err
 	}

@@ -53,7 +53,7 @@ func (f folder) sweep() {
 		for _, name := range names {
 			path := filepath.Join(string(f), name)
 			if info, err := os.Stat(path); err == nil && time.Since(info.ModTime()) > 24*time.Hour {
-				_ = os.RemoveAll(path) // it only wastes space
+				_ = durable.RemoveAll(path) // it only wastes space
 			}
 		}
 	}
@@ -110,7 +110,7 @@ func (f folder) database() (string, error) {
 
 func (f folder) setDatabase(url string) error {
 	if url == "" {
-		return os.RemoveAll(f.databaseURL())
+		return durable.RemoveAll(f.databaseURL())
 	}
 	return durable.WriteFile(f.databaseURL(), []byte(url+"\n"), 0o600)
 }

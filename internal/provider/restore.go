@@ -52,7 +52,7 @@ func Restore(ctx context.Context, dir string, backup io.Reader, database string)
 	if err != nil {
 		return r, err
 	}
-	defer func() { _ = os.RemoveAll(scratch) }()
+	defer func() { _ = durable.RemoveAll(scratch) }()
 	if err := unpack(ctx, tar.NewReader(bufio.NewReader(backup)), folder(scratch)); err != nil {
 		return r, err
 	}

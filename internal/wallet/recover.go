@@ -3,9 +3,9 @@ package wallet
 import (
 	"context"
 	"errors"
-	"os"
 	"path/filepath"
 
+	"passalong/internal/durable"
 	"passalong/internal/provider/client"
 	"passalong/internal/sqldb"
 )
@@ -32,7 +32,7 @@ func Recover(dir string) (aside string, err error) {
 	}
 	terms, unreadable := client.OpenTerms(stored.Terms)
 	if unreadable != nil { // the device has to join again
-		return aside, os.RemoveAll(filepath.Join(dir, pinFile))
+		return aside, durable.RemoveAll(filepath.Join(dir, pinFile))
 	}
 	return aside, db.Write(ctx, func(tx *sqldb.Tx) error {
 		for _, c := range salvage(ctx, aside, terms) {

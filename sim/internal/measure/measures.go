@@ -50,7 +50,7 @@ func All() []Measure {
 	cost := each(func(t *T) float64 { return float64(t.Requests[Origin]) + downloads(t.Paid) })
 	return []Measure{
 		{"cost", "Cost of a request (Cd)", cost},
-		{"saving", "Share of the cost of downloads saved", func(t *T) float64 { return 1 - cost(t) }},
+		{"saving", "Share of the cost saved", func(t *T) float64 { return 1 - cost(t) }},
 		{"nearby_saving", "Saved by neighbours (Cd a request)", each(func(t *T) float64 { return float64(t.Requests[Zone]+t.Requests[Remote]) - downloads(t.Paid) })},
 		{"local_hit", "Share of requests from own cache", share(Local)},
 		{"nearby_hit", "Share of requests from nearby", share(Zone, Remote)},

@@ -186,7 +186,7 @@ func (roundTicks) Ticks(low, high float64) (ticks []plot.Tick) {
 	}
 	for i := range 11 {
 		if x := (math.Ceil(low/step-1e-9) + float64(i)) * step; x <= high+step*1e-9 {
-			ticks = append(ticks, plot.Tick{Value: min(max(x, low), high), Label: strconv.FormatFloat(x, 'g', 6, 64)})
+			ticks = append(ticks, plot.Tick{Value: min(max(x, low), high), Label: strconv.FormatFloat(x, 'g', 9, 64)})
 		}
 	}
 	return ticks
