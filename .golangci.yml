@@ -63,7 +63,7 @@ linters:
             - {pkg: "passalong/sim", desc: "imports run one way"}
             - {pkg: "fyne.io", desc: "only the app draws"}
         driver:
-          files: ["**/app/**", "**/internal/**"]
+          files: ["**/app/**", "**/internal/**", "!**/main_driver.go"] # a checkout may be named app
           deny:
             - {pkg: "fyne.io/fyne/v2/app", desc: "only the root package imports the OpenGL driver"}
 
