@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"regexp"
 	"slices"
 	"syscall"
 
@@ -100,6 +101,9 @@ func newParser(g *grammar, stdout, stderr io.Writer) (*kong.Kong, error) {
 	)
 }
 
+// negativeAsFlag matches the parser's complaints about a negative number, which it takes for a flag.
+var negativeAsFlag = regexp.MustCompile(`^unknown flag -\d|string value but got "-\d`)
+
 func run(e *env, args []string) error {
 	var g grammar
 	parser, err := newParser(&g, e.stdout, e.stderr)
@@ -114,6 +118,9 @@ func run(e *env, args []string) error {
 	}
 	command, err := parser.Parse(args)
 	if err != nil {
+		if negativeAsFlag.MatchString(err.Error()) {
+			err = hint.With(errors.New("a number cannot be negative here"), `for text that starts with a dash, put "--" before it`)
+		}
 		if hint.Of(err) == "" {
 			err = hint.With(err, fmt.Sprintf("see %q", helpFor(err)))
 		}

@@ -25,6 +25,12 @@ const spareRoom = 4 << 20
 var errMetered = hint.With(errors.New("the origin is not used on a metered network"),
 	`wait for a neighbour or an unmetered network, or set "metered_origin" to true`)
 
+// pausedError is the cancellation that Pause makes, as others who wait for the download see it.
+type pausedError struct{}
+
+func (pausedError) Error() string { return "the download was paused" }
+func (pausedError) Unwrap() error { return context.Canceled }
+
 // A target is one version of an item, to be fetched.
 type target struct {
 	item    ids.ItemID
@@ -111,7 +117,9 @@ func (m *member) join(ctx context.Context, t target, wait time.Duration) (*downl
 	m.changed()
 	go func() {
 		defer m.tasks.Done()
-		d.err = d.fetch.Run(work)
+		if d.err = d.fetch.Run(work); errors.Is(d.err, context.Canceled) && m.marks.of(t.item).Paused {
+			d.err = pausedError{}
+		}
 		close(d.done)
 	}()
 	return d, nil

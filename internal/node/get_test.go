@@ -143,6 +143,22 @@ func TestPausedDownloadKeepsWhatArrivedAcrossARestart(t *testing.T) {
 	holder.check(price, i.rebate())
 }
 
+func TestGetSaysThatItsDownloadWasPaused(t *testing.T) {
+	m := newMarket(t)
+	i, d := m.publish("Film", mib), m.newDevice()
+	d.buy(i)
+	ended := make(chan error, 1)
+	go func() {
+		_, err := d.Get(t.Context(), Want{Item: string(i.id), Wait: time.Hour}, ignore)
+		ended <- err
+	}()
+	testenv.Eventually(t, "the download", func() bool { return d.owned(i).State == Downloading })
+	testenv.Check(t, d.Pause(t.Context(), i.id))
+	if err := <-ended; err == nil || !strings.Contains(err.Error(), "paused") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestNewVersionIsFreeAndReplacesTheOld(t *testing.T) {
 	m := newMarket(t)
 	old := m.publish("Atlas", mib)
