@@ -2,6 +2,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -102,7 +103,7 @@ func newParser(g *grammar, stdout, stderr io.Writer) (*kong.Kong, error) {
 }
 
 // negativeAsFlag matches the parser's complaints about a negative number, which it takes for a flag.
-var negativeAsFlag = regexp.MustCompile(`^unknown flag -\d|string value but got "-\d`)
+var negativeAsFlag = regexp.MustCompile(`^unknown flag -\d|^(--[\w-]+): expected .* but got "-\d`)
 
 func run(e *env, args []string) error {
 	var g grammar
@@ -118,8 +119,8 @@ func run(e *env, args []string) error {
 	}
 	command, err := parser.Parse(args)
 	if err != nil {
-		if negativeAsFlag.MatchString(err.Error()) {
-			err = hint.With(errors.New("a number cannot be negative here"), `for text that starts with a dash, put "--" before it`)
+		if found := negativeAsFlag.FindStringSubmatch(err.Error()); found != nil {
+			err = errors.New(cmp.Or(found[1], "a number") + " must not be negative")
 		}
 		if hint.Of(err) == "" {
 			err = hint.With(err, fmt.Sprintf("see %q", helpFor(err)))
