@@ -61,6 +61,9 @@ func TestEachPolicyEvictsByItsOwnRule(t *testing.T) {
 			setClock(time.Duration(hour) * time.Hour)
 			for _, title := range session {
 				d.Save(items[title])
+				if hour == 0 {
+					setClock(30 * time.Second) // so that luv finds B asked for faster than A, and no tie
+				}
 			}
 		}
 		if got := cached(d); got != want[policy] {
