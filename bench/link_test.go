@@ -15,10 +15,10 @@ import (
 )
 
 // slowLink joins two hosts at a rate and with a delay each way, and returns the
-// address of a. The delay is made here, between two TUN devices, since not
+// address of a. The delay is made here, between two TAP devices, since not
 // every kernel has netem.
 func slowLink(b *testing.B, a, z *rig.Host, rate string, delay time.Duration) string {
-	ends := [2]*os.File{tun(b, a, "slow0", "10.200.0.1", rate), tun(b, z, "slow1", "10.200.0.2", rate)}
+	ends := [2]*os.File{tap(b, a, "slow0", "10.200.0.1", rate), tap(b, z, "slow1", "10.200.0.2", rate)}
 	var pumps sync.WaitGroup
 	for i, from := range ends {
 		type packet struct {
@@ -29,7 +29,7 @@ func slowLink(b *testing.B, a, z *rig.Host, rate string, delay time.Duration) st
 		pumps.Go(func() {
 			defer close(inFlight)
 			for {
-				data := make([]byte, 1500)
+				data := make([]byte, 1514) // an Ethernet frame
 				n, err := from.Read(data)
 				if err != nil {
 					return
@@ -51,13 +51,13 @@ func slowLink(b *testing.B, a, z *rig.Host, rate string, delay time.Duration) st
 	return "10.200.0.1"
 }
 
-func tun(b *testing.B, h *rig.Host, name, ip, rate string) *os.File {
+func tap(b *testing.B, h *rig.Host, name, ip, rate string) *os.File {
 	fd, err := unix.Open("/dev/net/tun", unix.O_RDWR|unix.O_NONBLOCK|unix.O_CLOEXEC, 0)
 	if err != nil {
 		testenv.Skip(b, "/dev/net/tun: "+err.Error())
 	}
 	request := testenv.Must(unix.NewIfreq(name))(b)
-	request.SetUint16(unix.IFF_TUN | unix.IFF_NO_PI)
+	request.SetUint16(unix.IFF_TAP | unix.IFF_NO_PI)
 	testenv.Check(b, unix.IoctlIfreq(fd, unix.TUNSETIFF, request))
 	new(rig.Host).Do(b, "ip", "link", "set", name, "netns", h.Namespace())
 	h.Do(b, "ip", "link", "set", name, "up", "txqueuelen", "10000")
