@@ -55,6 +55,10 @@ func newSwarm(key ed25519.PrivateKey) (s *swarm.Swarm, err error) {
 	mux := *yamux.DefaultTransport
 	mux.MaxMessageSize = noise.MaxPlaintextLength // a frame fills one Noise record, and spills into no second
 	mux.KeepAliveInterval = 5 * time.Second
+	// Each time yamux v5.1 doubles a window, it drops the credit that it was about
+	// to return. So however far the window grows, only half of the first one
+	// covers the round trip, and that half must hold what the link does.
+	mux.InitialStreamWindowSize = 1 << 20
 	mux.MaxStreamWindowSize = 8 << 20
 	muxers := []upgrader.StreamMuxer{{ID: yamux.ID, Muxer: &mux}}
 	security, err := noise.New(noise.ID, private, muxers)
