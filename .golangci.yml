@@ -48,14 +48,14 @@ linters:
             - {pkg: "passalong/ledger", desc: "p2p knows no money"}
             - {pkg: "passalong/pricing", desc: "p2p knows no money"}
         below-the-node:
-          files: ["**/cache/**", "**/pricing/**", "**/p2p/**", "**/ledger/**", "**/sim/**", "**/internal/content/**", "**/internal/provider/**", "**/internal/platform/**", "!$test"]
+          files: ["**/cache/**", "**/pricing/**", "**/p2p/**", "**/ledger/**", "**/sim/**", "**/internal/protocol/content/**", "**/internal/provider/**", "**/internal/system/platform/**", "!$test"]
           deny:
-            - {pkg: "passalong/internal/node", desc: "imports run one way"}
+            - {pkg: "passalong/internal/device/node", desc: "imports run one way"}
             - {pkg: "passalong/internal/cli", desc: "imports run one way"}
             - {pkg: "passalong/app", desc: "imports run one way"}
             - {pkg: "fyne.io", desc: "only the app draws"}
         node:
-          files: ["**/internal/node/**", "!$test"]
+          files: ["**/internal/device/node/**", "!$test"]
           deny:
             - {pkg: "passalong/internal/provider$", desc: "a device knows only the provider's client"}
             - {pkg: "passalong/internal/cli", desc: "imports run one way"}

@@ -35,11 +35,11 @@ lint:
 
 # A market under 200 kills and cut links. SEED chooses the moments.
 soak:
-	go test -tags nogui ./internal/e2e -count=1 -v -timeout 20m -run '^TestSoak$$' -kills 200 -seed $(or $(SEED),1)
+	go test -tags nogui ./internal/testkit/e2e -count=1 -v -timeout 20m -run '^TestSoak$$' -kills 200 -seed $(or $(SEED),1)
 
 # Eight real devices beside the simulator, on the same 2,000 requests.
 predict:
-	go test -tags nogui ./internal/node -count=1 -v -timeout 30m -run '^TestSimulatorPredictsDevices$$' -requests 2000
+	go test -tags nogui ./internal/device/node -count=1 -v -timeout 30m -run '^TestSimulatorPredictsDevices$$' -requests 2000
 
 # The provider's tests on PostgreSQL too: .ci/postgres make test-postgres
 test-postgres:

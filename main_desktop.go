@@ -7,7 +7,7 @@ import (
 
 	"passalong/app"
 	"passalong/internal/cli"
-	_ "passalong/internal/locale"
+	_ "passalong/internal/system/locale"
 )
 
 func window(ctx context.Context, opts cli.WindowOptions) error {

@@ -9,9 +9,9 @@ import (
 	"testing"
 	"time"
 
-	"passalong/internal/catalog"
-	"passalong/internal/ids"
-	"passalong/internal/testenv"
+	"passalong/internal/protocol/catalog"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/testkit/testenv"
 )
 
 var subjects = strings.Fields("Atlases Birds Chemistry Deserts Engines Forests Geometry Harbours Islands Jazz Kites Lighthouses Music Nebulae Oceans Poems Quartz")

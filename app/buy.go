@@ -8,11 +8,11 @@ import (
 	"time"
 
 	"passalong/app/internal/kit"
-	"passalong/internal/ids"
-	"passalong/internal/node"
-	"passalong/internal/provider/client"
-	"passalong/internal/units"
-	"passalong/internal/wallet"
+	"passalong/internal/device/node"
+	"passalong/internal/device/wallet"
+	"passalong/internal/protocol/client"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/text/units"
 )
 
 // patience is how long "wait for a neighbour" holds out before the origin is used.

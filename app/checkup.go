@@ -8,7 +8,7 @@ import (
 	"fyne.io/fyne/v2/theme"
 
 	"passalong/app/internal/kit"
-	"passalong/internal/node"
+	"passalong/internal/device/node"
 )
 
 // checkUp runs the doctor's checks.

@@ -10,8 +10,8 @@ import (
 	"fyne.io/fyne/v2"
 	"github.com/google/go-cmp/cmp"
 
-	"passalong/internal/node"
-	"passalong/internal/testenv"
+	"passalong/internal/device/node"
+	"passalong/internal/testkit/testenv"
 	"passalong/pricing"
 )
 

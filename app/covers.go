@@ -15,8 +15,8 @@ import (
 	"fyne.io/fyne/v2/theme"
 
 	"passalong/app/internal/kit"
-	"passalong/internal/catalog"
-	"passalong/internal/ids"
+	"passalong/internal/protocol/catalog"
+	"passalong/internal/protocol/ids"
 )
 
 const (

@@ -10,9 +10,9 @@ import (
 	"fyne.io/fyne/v2"
 
 	"passalong/app/internal/kit"
-	"passalong/internal/node"
-	"passalong/internal/platform"
-	"passalong/internal/wallet"
+	"passalong/internal/device/node"
+	"passalong/internal/device/wallet"
+	"passalong/internal/system/platform"
 )
 
 const (

@@ -20,7 +20,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"passalong/app/internal/kit"
-	"passalong/internal/testenv"
+	"passalong/internal/testkit/testenv"
 )
 
 var gallery = flag.String("gallery", "", "a folder for pictures of the states that the tests pass through")

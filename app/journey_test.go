@@ -11,7 +11,7 @@ import (
 	"fyne.io/fyne/v2/driver/desktop"
 	"fyne.io/fyne/v2/test"
 
-	"passalong/internal/testenv"
+	"passalong/internal/testkit/testenv"
 	"passalong/pricing"
 )
 

@@ -12,9 +12,9 @@ import (
 	"fyne.io/fyne/v2/theme"
 
 	"passalong/app/internal/kit"
-	"passalong/internal/node"
-	"passalong/internal/provider/client"
-	"passalong/internal/units"
+	"passalong/internal/device/node"
+	"passalong/internal/protocol/client"
+	"passalong/internal/text/units"
 )
 
 // ordered is the state of an item whose order has not reached the provider.

@@ -6,7 +6,7 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/driver/desktop"
 
-	"passalong/internal/platform"
+	"passalong/internal/system/platform"
 )
 
 // followLifecycle pauses and resumes with a phone's app. A desktop's window goes on when it loses the focus.

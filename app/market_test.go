@@ -8,12 +8,12 @@ import (
 	"slices"
 	"testing"
 
-	"passalong/internal/node"
-	"passalong/internal/platform"
+	"passalong/internal/device/node"
+	"passalong/internal/device/settings"
 	"passalong/internal/provider"
-	"passalong/internal/providertest"
-	"passalong/internal/settings"
-	"passalong/internal/testenv"
+	"passalong/internal/system/platform"
+	"passalong/internal/testkit/providertest"
+	"passalong/internal/testkit/testenv"
 	"passalong/pricing"
 )
 

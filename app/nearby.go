@@ -12,9 +12,9 @@ import (
 	"fyne.io/fyne/v2/theme"
 
 	"passalong/app/internal/kit"
-	"passalong/internal/node"
-	"passalong/internal/plain"
-	"passalong/internal/units"
+	"passalong/internal/device/node"
+	"passalong/internal/text/plain"
+	"passalong/internal/text/units"
 )
 
 type surroundings struct {

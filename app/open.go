@@ -15,10 +15,10 @@ import (
 
 	"fyne.io/fyne/v2/theme"
 
-	"passalong/internal/durable"
-	"passalong/internal/hint"
-	"passalong/internal/node"
-	"passalong/internal/player"
+	"passalong/internal/device/node"
+	"passalong/internal/device/player"
+	"passalong/internal/system/durable"
+	"passalong/internal/text/hint"
 )
 
 // viewable are the kinds of file that are handed to the system. Any other might be run as a program.

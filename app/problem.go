@@ -10,7 +10,7 @@ import (
 	"fyne.io/fyne/v2/theme"
 
 	"passalong/app/internal/kit"
-	"passalong/internal/hint"
+	"passalong/internal/text/hint"
 )
 
 // nextSteps reword the hints that name a command, a flag or a setting's key,

@@ -8,9 +8,9 @@ import (
 	"fyne.io/fyne/v2/theme"
 
 	"passalong/app/internal/kit"
-	"passalong/internal/node"
-	"passalong/internal/plain"
+	"passalong/internal/device/node"
 	"passalong/internal/provider/describe"
+	"passalong/internal/text/plain"
 )
 
 // pageBytes is about how much text the reader lays out at once.

@@ -13,8 +13,8 @@ import (
 	"fyne.io/fyne/v2/theme"
 
 	"passalong/app/internal/kit"
-	"passalong/internal/node"
-	"passalong/internal/plain"
+	"passalong/internal/device/node"
+	"passalong/internal/text/plain"
 )
 
 // maxBackup bounds a backup, which is held in memory because a phone's picker lends a file only once.

@@ -7,7 +7,7 @@ import (
 
 	"fyne.io/fyne/v2/storage"
 
-	"passalong/internal/testenv"
+	"passalong/internal/testkit/testenv"
 )
 
 func TestBackupBringsAnAccountToAnotherDevice(t *testing.T) {

@@ -17,10 +17,10 @@ import (
 	"fyne.io/fyne/v2/storage"
 
 	"passalong/app/internal/kit"
-	"passalong/internal/durable"
-	"passalong/internal/hint"
-	"passalong/internal/node"
-	"passalong/internal/platform"
+	"passalong/internal/device/node"
+	"passalong/internal/system/durable"
+	"passalong/internal/system/platform"
+	"passalong/internal/text/hint"
 )
 
 // A filler writes a file, and calls commit once all of it is written. It runs in the background.

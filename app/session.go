@@ -9,11 +9,11 @@ import (
 	"fyne.io/fyne/v2/theme"
 
 	"passalong/app/internal/kit"
-	"passalong/internal/control"
 	"passalong/internal/demo"
-	"passalong/internal/node"
-	"passalong/internal/player"
-	"passalong/internal/wallet"
+	"passalong/internal/device/control"
+	"passalong/internal/device/node"
+	"passalong/internal/device/player"
+	"passalong/internal/device/wallet"
 )
 
 // A session is the window's use of one device: the user's own, or the demo's.

@@ -12,9 +12,9 @@ import (
 
 	"passalong/app/internal/kit"
 	"passalong/cache"
-	"passalong/internal/node"
-	"passalong/internal/settings"
-	"passalong/internal/units"
+	"passalong/internal/device/node"
+	"passalong/internal/device/settings"
+	"passalong/internal/text/units"
 )
 
 // An option is one value of a setting.

@@ -9,7 +9,7 @@ import (
 	"fyne.io/fyne/v2/theme"
 
 	"passalong/app/internal/kit"
-	"passalong/internal/node"
+	"passalong/internal/device/node"
 	"passalong/pricing"
 )
 

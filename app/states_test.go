@@ -12,9 +12,9 @@ import (
 
 	"fyne.io/fyne/v2"
 
-	"passalong/internal/node"
+	"passalong/internal/device/node"
 	"passalong/internal/provider"
-	"passalong/internal/testenv"
+	"passalong/internal/testkit/testenv"
 )
 
 func TestWelcomeSaysWhatIsWrongWithALink(t *testing.T) {

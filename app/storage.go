@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"passalong/app/internal/kit"
-	"passalong/internal/node"
-	"passalong/internal/units"
+	"passalong/internal/device/node"
+	"passalong/internal/text/units"
 )
 
 const largestShown = 30

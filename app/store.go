@@ -10,8 +10,8 @@ import (
 	"fyne.io/fyne/v2/theme"
 
 	"passalong/app/internal/kit"
-	"passalong/internal/node"
-	"passalong/internal/units"
+	"passalong/internal/device/node"
+	"passalong/internal/text/units"
 )
 
 const (

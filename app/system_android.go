@@ -6,7 +6,7 @@ import (
 
 	"fyne.io/fyne/v2/driver"
 
-	"passalong/internal/platform"
+	"passalong/internal/system/platform"
 )
 
 // conditionsLast spares the system a call for each request of a neighbour.

@@ -2,7 +2,7 @@
 
 package app
 
-import "passalong/internal/platform"
+import "passalong/internal/system/platform"
 
 func readConditions() platform.Conditions { return platform.ReadConditions() }
 

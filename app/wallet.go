@@ -13,8 +13,8 @@ import (
 	"fyne.io/fyne/v2"
 
 	"passalong/app/internal/kit"
-	"passalong/internal/node"
-	"passalong/internal/wallet"
+	"passalong/internal/device/node"
+	"passalong/internal/device/wallet"
 	"passalong/ledger"
 	"passalong/pricing"
 )

@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"passalong/internal/node"
+	"passalong/internal/device/node"
 )
 
 const (

@@ -11,8 +11,8 @@ import (
 	"testing"
 	"time"
 
-	"passalong/internal/rig"
-	"passalong/internal/testenv"
+	"passalong/internal/testkit/rig"
+	"passalong/internal/testkit/testenv"
 )
 
 // BenchmarkLargeItem needs 35 GB of free disk.

@@ -10,8 +10,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"passalong/internal/rig"
-	"passalong/internal/testenv"
+	"passalong/internal/testkit/rig"
+	"passalong/internal/testkit/testenv"
 )
 
 // slowLink joins two hosts at a rate and with a delay each way, and returns the

@@ -12,8 +12,8 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"passalong/internal/rig"
-	"passalong/internal/testenv"
+	"passalong/internal/testkit/rig"
+	"passalong/internal/testkit/testenv"
 )
 
 const mib = 1 << 20

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"testing"
 
-	"passalong/internal/rig"
-	"passalong/internal/testenv"
+	"passalong/internal/testkit/rig"
+	"passalong/internal/testkit/testenv"
 )
 
 // BenchmarkReceipts runs the provider's own benchmark, which takes both rates in one run.

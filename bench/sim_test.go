@@ -18,8 +18,8 @@ import (
 	"testing"
 	"time"
 
-	"passalong/internal/rig"
-	"passalong/internal/testenv"
+	"passalong/internal/testkit/rig"
+	"passalong/internal/testkit/testenv"
 )
 
 const (

@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
-	"passalong/internal/rig"
-	"passalong/internal/testenv"
+	"passalong/internal/testkit/rig"
+	"passalong/internal/testkit/testenv"
 )
 
 // rival returns a timed copy of an item by one of the rivals.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"passalong/internal/fpgrowth"
+	"passalong/cache/internal/fpgrowth"
 )
 
 // sessionLog finds the items that a device asks for together. Requests closer

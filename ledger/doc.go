@@ -13,8 +13,8 @@ package ledger
 import (
 	"crypto/ed25519"
 
-	"passalong/internal/ids"
-	"passalong/internal/wire"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/protocol/wire"
 )
 
 type (

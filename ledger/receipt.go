@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"passalong/internal/wire"
+	"passalong/internal/protocol/wire"
 )
 
 const maxRelays = 3

@@ -11,8 +11,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"passalong/internal/testenv"
-	"passalong/internal/wire"
+	"passalong/internal/protocol/wire"
+	"passalong/internal/testkit/testenv"
 	"passalong/pricing"
 )
 

@@ -5,7 +5,7 @@ import (
 	"crypto/sha256"
 	"time"
 
-	"passalong/internal/wire"
+	"passalong/internal/protocol/wire"
 	"passalong/pricing"
 )
 

@@ -4,7 +4,7 @@ import (
 	"crypto/ed25519"
 	"encoding/hex"
 
-	"passalong/internal/wire"
+	"passalong/internal/protocol/wire"
 	"passalong/pricing"
 )
 

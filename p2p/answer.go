@@ -1,8 +1,8 @@
 package p2p
 
 import (
-	"passalong/internal/ids"
-	"passalong/internal/peerwire"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/protocol/peerwire"
 )
 
 // answer tells a neighbour what this host has of an item, and passes the

@@ -10,8 +10,8 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/network"
 
-	"passalong/internal/peerwire"
-	"passalong/internal/plain"
+	"passalong/internal/protocol/peerwire"
+	"passalong/internal/text/plain"
 )
 
 const (

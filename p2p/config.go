@@ -5,7 +5,7 @@ import (
 	"crypto/ed25519"
 	"io"
 
-	"passalong/internal/ids"
+	"passalong/internal/protocol/ids"
 )
 
 type (

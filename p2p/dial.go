@@ -13,7 +13,7 @@ import (
 	ma "github.com/multiformats/go-multiaddr"
 	"github.com/multiformats/go-multistream"
 
-	"passalong/internal/mdns"
+	"passalong/internal/system/mdns"
 )
 
 const (

@@ -12,8 +12,8 @@ import (
 	"golang.org/x/time/rate"
 	"google.golang.org/protobuf/proto"
 
-	"passalong/internal/peerwire"
-	"passalong/internal/testenv"
+	"passalong/internal/protocol/peerwire"
+	"passalong/internal/testkit/testenv"
 )
 
 func frames(t testing.TB, messages ...proto.Message) (data []byte) {

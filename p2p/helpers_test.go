@@ -10,8 +10,8 @@ import (
 
 	"go.uber.org/goleak"
 
-	"passalong/internal/content"
-	"passalong/internal/testenv"
+	"passalong/internal/protocol/content"
+	"passalong/internal/testkit/testenv"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }

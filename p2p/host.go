@@ -16,8 +16,8 @@ import (
 	"github.com/multiformats/go-multistream"
 	"golang.org/x/time/rate"
 
-	"passalong/internal/mdns"
-	"passalong/internal/platform"
+	"passalong/internal/system/mdns"
+	"passalong/internal/system/platform"
 )
 
 // greetTimeout is how long a new stream may stay silent.

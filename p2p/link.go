@@ -9,7 +9,7 @@ import (
 	"golang.org/x/time/rate"
 	"google.golang.org/protobuf/proto"
 
-	"passalong/internal/peerwire"
+	"passalong/internal/protocol/peerwire"
 )
 
 const (

@@ -6,8 +6,8 @@ import (
 	"sync"
 	"testing"
 
-	"passalong/internal/ids"
-	"passalong/internal/testenv"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/testkit/testenv"
 )
 
 func TestOnlyDevicesOfOneProviderAreNeighbours(t *testing.T) {

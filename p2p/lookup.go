@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
-	"passalong/internal/ids"
-	"passalong/internal/peerwire"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/protocol/peerwire"
 )
 
 const (

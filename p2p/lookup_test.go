@@ -6,8 +6,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"passalong/internal/peerwire"
-	"passalong/internal/testenv"
+	"passalong/internal/protocol/peerwire"
+	"passalong/internal/testkit/testenv"
 )
 
 // chain links hosts in a line that ends in the holder.

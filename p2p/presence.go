@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
-	"passalong/internal/peerwire"
-	"passalong/internal/plain"
+	"passalong/internal/protocol/peerwire"
+	"passalong/internal/text/plain"
 )
 
 const maxName = 96 // bytes

@@ -7,8 +7,8 @@ import (
 	"io"
 	"time"
 
-	"passalong/internal/content"
-	"passalong/internal/peerwire"
+	"passalong/internal/protocol/content"
+	"passalong/internal/protocol/peerwire"
 )
 
 // relay forwards a transfer to the next device of its route. It shows the tab

@@ -7,8 +7,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"passalong/internal/content"
-	"passalong/internal/peerwire"
+	"passalong/internal/protocol/content"
+	"passalong/internal/protocol/peerwire"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"slices"
 
-	"passalong/internal/peerwire"
+	"passalong/internal/protocol/peerwire"
 )
 
 const (

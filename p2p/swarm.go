@@ -17,7 +17,7 @@ import (
 	"github.com/libp2p/go-libp2p/p2p/transport/tcp"
 	"github.com/libp2p/go-libp2p/x/rate"
 
-	"passalong/internal/ids"
+	"passalong/internal/protocol/ids"
 )
 
 const dialTimeout = 5 * time.Second

@@ -11,8 +11,8 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"passalong/internal/peerwire"
-	"passalong/internal/plain"
+	"passalong/internal/protocol/peerwire"
+	"passalong/internal/text/plain"
 )
 
 // Why a holder or a relay ends a transfer.

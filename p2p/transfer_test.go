@@ -9,8 +9,8 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"passalong/internal/content"
-	"passalong/internal/testenv"
+	"passalong/internal/protocol/content"
+	"passalong/internal/testkit/testenv"
 )
 
 // meteredTab allows one chunk, and one more for each byte of a receipt.

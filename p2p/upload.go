@@ -14,10 +14,10 @@ import (
 	"github.com/libp2p/go-libp2p/core/network"
 	"golang.org/x/time/rate"
 
-	"passalong/internal/content"
-	"passalong/internal/ids"
-	"passalong/internal/peerwire"
-	"passalong/internal/plain"
+	"passalong/internal/protocol/content"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/protocol/peerwire"
+	"passalong/internal/text/plain"
 )
 
 const (

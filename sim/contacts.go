@@ -3,7 +3,7 @@ package sim
 import (
 	"io"
 
-	"passalong/internal/textfile"
+	"passalong/internal/text/textfile"
 	"passalong/sim/internal/contacts"
 )
 

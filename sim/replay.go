@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"passalong/cache"
-	"passalong/internal/hint"
-	"passalong/internal/textfile"
-	"passalong/internal/trace"
+	"passalong/internal/text/hint"
+	"passalong/internal/text/textfile"
+	"passalong/sim/internal/trace"
 )
 
 // ReplayOptions says which trace to replay, and through what cache.

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strconv"
 
-	"passalong/internal/plain"
+	"passalong/internal/text/plain"
 	"passalong/sim/internal/engine"
 	"passalong/sim/internal/measure"
 	"passalong/sim/internal/scenario"

@@ -12,7 +12,7 @@ import (
 	"context"
 	"fmt"
 
-	"passalong/internal/hint"
+	"passalong/internal/text/hint"
 	"passalong/sim/internal/engine"
 )
 

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"passalong/internal/textfile"
+	"passalong/internal/text/textfile"
 	"passalong/sim/internal/scenario"
 )
 

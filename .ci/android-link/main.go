@@ -5,8 +5,8 @@ import (
 	"context"
 	"log"
 
-	"passalong/internal/control"
-	"passalong/internal/node"
+	"passalong/internal/device/control"
+	"passalong/internal/device/node"
 )
 
 func main() {

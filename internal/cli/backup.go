@@ -7,11 +7,11 @@ import (
 	"os"
 	"path/filepath"
 
-	"passalong/internal/control"
-	"passalong/internal/durable"
-	"passalong/internal/hint"
-	"passalong/internal/node"
-	"passalong/internal/plain"
+	"passalong/internal/device/control"
+	"passalong/internal/device/node"
+	"passalong/internal/system/durable"
+	"passalong/internal/text/hint"
+	"passalong/internal/text/plain"
 	"passalong/pricing"
 )
 

@@ -1,9 +1,9 @@
 package cli
 
 import (
-	"passalong/internal/control"
-	"passalong/internal/node"
-	"passalong/internal/units"
+	"passalong/internal/device/control"
+	"passalong/internal/device/node"
+	"passalong/internal/text/units"
 )
 
 type cacheCmd struct {

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"strings"
 
-	"passalong/internal/control"
-	"passalong/internal/node"
-	"passalong/internal/units"
+	"passalong/internal/device/control"
+	"passalong/internal/device/node"
+	"passalong/internal/text/units"
 )
 
 type catalogCmd struct {

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"io"
 
-	"passalong/internal/control"
-	"passalong/internal/plain"
-	"passalong/internal/settings"
+	"passalong/internal/device/control"
+	"passalong/internal/device/settings"
+	"passalong/internal/text/plain"
 )
 
 type configCmd struct {

@@ -9,9 +9,9 @@ import (
 	"github.com/schollz/progressbar/v3"
 
 	"passalong/internal/demo"
-	"passalong/internal/node"
-	"passalong/internal/plain"
-	"passalong/internal/units"
+	"passalong/internal/device/node"
+	"passalong/internal/text/plain"
+	"passalong/internal/text/units"
 )
 
 // itemsTold is how many items the demo's story follows one by one.

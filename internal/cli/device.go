@@ -9,10 +9,10 @@ import (
 
 	"github.com/schollz/progressbar/v3"
 
-	"passalong/internal/control"
-	"passalong/internal/node"
-	"passalong/internal/platform"
-	"passalong/internal/settings"
+	"passalong/internal/device/control"
+	"passalong/internal/device/node"
+	"passalong/internal/device/settings"
+	"passalong/internal/system/platform"
 	"passalong/pricing"
 )
 

@@ -3,8 +3,8 @@ package cli
 import (
 	"io"
 
-	"passalong/internal/control"
-	"passalong/internal/node"
+	"passalong/internal/device/control"
+	"passalong/internal/device/node"
 )
 
 type doctorCmd struct {

@@ -9,11 +9,11 @@ import (
 	"strings"
 	"time"
 
-	"passalong/internal/control"
-	"passalong/internal/hint"
-	"passalong/internal/node"
-	"passalong/internal/plain"
-	"passalong/internal/units"
+	"passalong/internal/device/control"
+	"passalong/internal/device/node"
+	"passalong/internal/text/hint"
+	"passalong/internal/text/plain"
+	"passalong/internal/text/units"
 	"passalong/pricing"
 )
 

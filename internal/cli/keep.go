@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"io"
 
-	"passalong/internal/control"
-	"passalong/internal/node"
+	"passalong/internal/device/control"
+	"passalong/internal/device/node"
 	"passalong/pricing"
 )
 

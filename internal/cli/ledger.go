@@ -10,10 +10,10 @@ import (
 	"strings"
 	"time"
 
-	"passalong/internal/control"
-	"passalong/internal/node"
-	"passalong/internal/plain"
-	"passalong/internal/wallet"
+	"passalong/internal/device/control"
+	"passalong/internal/device/node"
+	"passalong/internal/device/wallet"
+	"passalong/internal/text/plain"
 	"passalong/pricing"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"passalong/internal/plain"
+	"passalong/internal/text/plain"
 )
 
 // logger writes a line of plain text to standard error for each record of at least level.

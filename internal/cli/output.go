@@ -13,7 +13,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"passalong/internal/plain"
+	"passalong/internal/text/plain"
 )
 
 // emit prints a command's result: value under --json, otherwise what text writes.

@@ -8,8 +8,8 @@ import (
 
 	"golang.org/x/term"
 
-	"passalong/internal/hint"
-	"passalong/internal/textfile"
+	"passalong/internal/text/hint"
+	"passalong/internal/text/textfile"
 )
 
 const maxPassphraseFile = 4 << 10

@@ -3,8 +3,8 @@ package cli
 import (
 	"strings"
 
-	"passalong/internal/control"
-	"passalong/internal/node"
+	"passalong/internal/device/control"
+	"passalong/internal/device/node"
 )
 
 type peersCmd struct{ reachFlags }

@@ -5,7 +5,7 @@ import (
 	"io"
 	"math"
 
-	"passalong/internal/hint"
+	"passalong/internal/text/hint"
 	"passalong/pricing"
 )
 

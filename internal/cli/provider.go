@@ -7,11 +7,11 @@ import (
 	"log/slog"
 	"os"
 
-	"passalong/internal/hint"
-	"passalong/internal/ids"
-	"passalong/internal/plain"
-	"passalong/internal/platform"
+	"passalong/internal/protocol/ids"
 	"passalong/internal/provider"
+	"passalong/internal/system/platform"
+	"passalong/internal/text/hint"
+	"passalong/internal/text/plain"
 	"passalong/pricing"
 )
 

@@ -6,9 +6,9 @@ import (
 	"io"
 	"strings"
 
-	"passalong/internal/hint"
-	"passalong/internal/ids"
+	"passalong/internal/protocol/ids"
 	"passalong/internal/provider"
+	"passalong/internal/text/hint"
 	"passalong/pricing"
 )
 

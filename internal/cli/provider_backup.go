@@ -5,9 +5,9 @@ import (
 	"io"
 	"os"
 
-	"passalong/internal/hint"
-	"passalong/internal/plain"
 	"passalong/internal/provider"
+	"passalong/internal/text/hint"
+	"passalong/internal/text/plain"
 )
 
 type providerBackupCmd struct {

@@ -8,8 +8,8 @@ import (
 
 	"github.com/skip2/go-qrcode"
 
-	"passalong/internal/plain"
 	"passalong/internal/provider"
+	"passalong/internal/text/plain"
 )
 
 type providerConfigCmd struct {

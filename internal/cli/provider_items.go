@@ -8,9 +8,9 @@ import (
 
 	"github.com/schollz/progressbar/v3"
 
-	"passalong/internal/plain"
 	"passalong/internal/provider"
-	"passalong/internal/units"
+	"passalong/internal/text/plain"
+	"passalong/internal/text/units"
 )
 
 type providerPublishCmd struct {

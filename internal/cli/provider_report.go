@@ -5,10 +5,10 @@ import (
 	"io"
 	"time"
 
-	"passalong/internal/durable"
-	"passalong/internal/plain"
 	"passalong/internal/provider"
-	"passalong/internal/units"
+	"passalong/internal/system/durable"
+	"passalong/internal/text/plain"
+	"passalong/internal/text/units"
 )
 
 type providerReportCmd struct {

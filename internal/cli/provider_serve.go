@@ -11,8 +11,8 @@ import (
 	"strconv"
 	"syscall"
 
-	"passalong/internal/hint"
 	"passalong/internal/provider"
+	"passalong/internal/text/hint"
 )
 
 type providerServeCmd struct {

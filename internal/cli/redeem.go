@@ -5,7 +5,7 @@ import (
 	"io"
 	"strings"
 
-	"passalong/internal/control"
+	"passalong/internal/device/control"
 	"passalong/pricing"
 )
 

@@ -12,8 +12,8 @@ import (
 	"github.com/alecthomas/kong"
 	"github.com/google/go-cmp/cmp"
 
-	"passalong/internal/settings"
-	"passalong/internal/testenv"
+	"passalong/internal/device/settings"
+	"passalong/internal/testkit/testenv"
 )
 
 var update = flag.Bool("update", false, "rewrite the tables of docs/commands.md")

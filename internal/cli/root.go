@@ -15,8 +15,8 @@ import (
 
 	"github.com/alecthomas/kong"
 
-	"passalong/internal/hint"
-	"passalong/internal/plain"
+	"passalong/internal/text/hint"
+	"passalong/internal/text/plain"
 )
 
 // grammar lists the commands. Each has a method Run(*env) error.

@@ -6,9 +6,9 @@ import (
 	"io"
 	"log/slog"
 
-	"passalong/internal/control"
-	"passalong/internal/plain"
-	"passalong/internal/settings"
+	"passalong/internal/device/control"
+	"passalong/internal/device/settings"
+	"passalong/internal/text/plain"
 )
 
 type serveCmd struct {

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"io"
 
-	"passalong/internal/control"
-	"passalong/internal/node"
-	"passalong/internal/plain"
+	"passalong/internal/device/control"
+	"passalong/internal/device/node"
+	"passalong/internal/text/plain"
 	"passalong/pricing"
 )
 

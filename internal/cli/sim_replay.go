@@ -12,8 +12,8 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"passalong/cache"
-	"passalong/internal/hint"
-	"passalong/internal/units"
+	"passalong/internal/text/hint"
+	"passalong/internal/text/units"
 	"passalong/sim"
 )
 

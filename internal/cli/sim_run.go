@@ -12,7 +12,7 @@ import (
 
 	"github.com/schollz/progressbar/v3"
 
-	"passalong/internal/hint"
+	"passalong/internal/text/hint"
 	"passalong/sim"
 )
 

@@ -5,10 +5,10 @@ import (
 	"io"
 	"time"
 
-	"passalong/internal/control"
-	"passalong/internal/node"
-	"passalong/internal/plain"
-	"passalong/internal/units"
+	"passalong/internal/device/control"
+	"passalong/internal/device/node"
+	"passalong/internal/text/plain"
+	"passalong/internal/text/units"
 	"passalong/pricing"
 )
 

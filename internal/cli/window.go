@@ -7,7 +7,7 @@ import (
 	"os"
 	"runtime"
 
-	"passalong/internal/hint"
+	"passalong/internal/text/hint"
 )
 
 // A Window shows the app, and returns when the user quits or ctx ends.

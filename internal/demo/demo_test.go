@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"passalong/internal/node"
-	"passalong/internal/testenv"
+	"passalong/internal/device/node"
+	"passalong/internal/testkit/testenv"
 )
 
 // leavesNothing fails the test if anything is left in the temporary folder.

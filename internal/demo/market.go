@@ -12,10 +12,10 @@ import (
 	"slices"
 	"sync"
 
-	"passalong/internal/durable"
-	"passalong/internal/node"
-	"passalong/internal/platform"
+	"passalong/internal/device/node"
 	"passalong/internal/provider"
+	"passalong/internal/system/durable"
+	"passalong/internal/system/platform"
 	"passalong/pricing"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"passalong/internal/ids"
-	"passalong/internal/node"
+	"passalong/internal/device/node"
+	"passalong/internal/protocol/ids"
 	"passalong/internal/provider"
 	"passalong/pricing"
 )

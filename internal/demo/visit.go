@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"passalong/internal/node"
+	"passalong/internal/device/node"
 	"passalong/pricing"
 )
 

@@ -8,10 +8,10 @@ import (
 	"fmt"
 	"time"
 
-	"passalong/internal/hint"
-	"passalong/internal/ids"
-	"passalong/internal/plain"
-	"passalong/internal/sqldb"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/system/sqldb"
+	"passalong/internal/text/hint"
+	"passalong/internal/text/plain"
 	"passalong/ledger"
 	"passalong/pricing"
 )

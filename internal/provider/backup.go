@@ -10,9 +10,9 @@ import (
 	"os"
 	"path/filepath"
 
-	"passalong/internal/durable"
-	"passalong/internal/hint"
-	"passalong/internal/sqldb"
+	"passalong/internal/system/durable"
+	"passalong/internal/system/sqldb"
+	"passalong/internal/text/hint"
 )
 
 // A backup is a tar file of these, in order, and then perhaps of blobs.

@@ -10,11 +10,11 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"passalong/internal/protocol/client"
+	"passalong/internal/protocol/wire"
 	"passalong/internal/provider"
-	"passalong/internal/provider/client"
-	"passalong/internal/providertest"
-	"passalong/internal/testenv"
-	"passalong/internal/wire"
+	"passalong/internal/testkit/providertest"
+	"passalong/internal/testkit/testenv"
 	"passalong/ledger"
 )
 

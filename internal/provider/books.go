@@ -12,8 +12,8 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/stdlib"
 
-	"passalong/internal/hint"
-	"passalong/internal/sqldb"
+	"passalong/internal/system/sqldb"
+	"passalong/internal/text/hint"
 )
 
 //go:embed migrations

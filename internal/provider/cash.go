@@ -7,11 +7,11 @@ import (
 	"errors"
 	"fmt"
 
-	"passalong/internal/hint"
-	"passalong/internal/ids"
-	"passalong/internal/provider/client"
-	"passalong/internal/sqldb"
-	"passalong/internal/wire"
+	"passalong/internal/protocol/client"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/protocol/wire"
+	"passalong/internal/system/sqldb"
+	"passalong/internal/text/hint"
 	"passalong/ledger"
 	"passalong/pricing"
 )

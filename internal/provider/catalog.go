@@ -9,10 +9,10 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"passalong/internal/catalog"
-	"passalong/internal/ids"
-	"passalong/internal/sqldb"
-	"passalong/internal/wire"
+	"passalong/internal/protocol/catalog"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/protocol/wire"
+	"passalong/internal/system/sqldb"
 )
 
 // Popularity counts the latest sales of the last days.

@@ -7,12 +7,12 @@ import (
 	"fmt"
 	"testing"
 
+	"passalong/internal/device/wallet"
+	"passalong/internal/protocol/client"
+	"passalong/internal/protocol/wire"
 	"passalong/internal/provider"
-	"passalong/internal/provider/client"
-	"passalong/internal/providertest"
-	"passalong/internal/testenv"
-	"passalong/internal/wallet"
-	"passalong/internal/wire"
+	"passalong/internal/testkit/providertest"
+	"passalong/internal/testkit/testenv"
 	"passalong/ledger"
 )
 

@@ -3,7 +3,7 @@ package provider
 import (
 	"errors"
 
-	"passalong/internal/ids"
+	"passalong/internal/protocol/ids"
 	"passalong/ledger"
 	"passalong/pricing"
 )

@@ -7,10 +7,10 @@ import (
 	"fmt"
 	"time"
 
-	"passalong/internal/ids"
-	"passalong/internal/provider/client"
-	"passalong/internal/sqldb"
-	"passalong/internal/wire"
+	"passalong/internal/protocol/client"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/protocol/wire"
+	"passalong/internal/system/sqldb"
 	"passalong/ledger"
 )
 

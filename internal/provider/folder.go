@@ -16,10 +16,10 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"passalong/internal/durable"
-	"passalong/internal/hint"
-	"passalong/internal/sqldb"
-	"passalong/internal/textfile"
+	"passalong/internal/system/durable"
+	"passalong/internal/system/sqldb"
+	"passalong/internal/text/hint"
+	"passalong/internal/text/textfile"
 )
 
 // scratchPattern names the folders in which a backup is put together or taken apart.

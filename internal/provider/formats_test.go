@@ -10,11 +10,11 @@ import (
 	"strings"
 	"testing"
 
-	"passalong/internal/content"
-	"passalong/internal/provider/client"
-	"passalong/internal/providertest"
-	"passalong/internal/testenv"
-	"passalong/internal/wire"
+	"passalong/internal/protocol/client"
+	"passalong/internal/protocol/content"
+	"passalong/internal/protocol/wire"
+	"passalong/internal/testkit/providertest"
+	"passalong/internal/testkit/testenv"
 	"passalong/ledger"
 	"passalong/pricing"
 )

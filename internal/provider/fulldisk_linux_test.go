@@ -11,8 +11,8 @@ import (
 	"testing"
 
 	"passalong/internal/provider"
-	"passalong/internal/providertest"
-	"passalong/internal/testenv"
+	"passalong/internal/testkit/providertest"
+	"passalong/internal/testkit/testenv"
 )
 
 const smallDisk = "PASSALONG_TEST_SMALL_DISK"

@@ -10,12 +10,12 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"passalong/internal/hint"
+	"passalong/internal/protocol/client"
+	"passalong/internal/protocol/wire"
 	"passalong/internal/provider"
-	"passalong/internal/provider/client"
-	"passalong/internal/providertest"
-	"passalong/internal/testenv"
-	"passalong/internal/wire"
+	"passalong/internal/testkit/providertest"
+	"passalong/internal/testkit/testenv"
+	"passalong/internal/text/hint"
 	"passalong/ledger"
 	"passalong/pricing"
 )

@@ -13,11 +13,11 @@ import (
 	"strings"
 	"time"
 
-	"passalong/internal/content"
-	"passalong/internal/ids"
-	"passalong/internal/plain"
-	"passalong/internal/provider/client"
-	"passalong/internal/wire"
+	"passalong/internal/protocol/client"
+	"passalong/internal/protocol/content"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/protocol/wire"
+	"passalong/internal/text/plain"
 )
 
 const (

@@ -16,13 +16,13 @@ import (
 	"strings"
 	"testing"
 
-	"passalong/internal/content"
-	"passalong/internal/hint"
+	"passalong/internal/protocol/client"
+	"passalong/internal/protocol/content"
+	"passalong/internal/protocol/wire"
 	"passalong/internal/provider"
-	"passalong/internal/provider/client"
-	"passalong/internal/providertest"
-	"passalong/internal/testenv"
-	"passalong/internal/wire"
+	"passalong/internal/testkit/providertest"
+	"passalong/internal/testkit/testenv"
+	"passalong/internal/text/hint"
 )
 
 func call(t *testing.T, method, url string, body []byte, header ...string) (status int, text string) {

@@ -4,10 +4,10 @@ import (
 	"context"
 	"errors"
 
-	"passalong/internal/catalog"
-	"passalong/internal/hint"
-	"passalong/internal/ids"
-	"passalong/internal/sqldb"
+	"passalong/internal/protocol/catalog"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/system/sqldb"
+	"passalong/internal/text/hint"
 	"passalong/pricing"
 )
 

@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"strings"
 
-	"passalong/internal/hint"
-	"passalong/internal/provider/client"
-	"passalong/internal/units"
+	"passalong/internal/protocol/client"
+	"passalong/internal/text/hint"
+	"passalong/internal/text/units"
 	"passalong/ledger"
 	"passalong/pricing"
 )

@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/time/rate"
 
-	"passalong/internal/wire"
+	"passalong/internal/protocol/wire"
 )
 
 const (

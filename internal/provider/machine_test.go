@@ -14,11 +14,11 @@ import (
 
 	"pgregory.net/rapid"
 
-	"passalong/internal/ids"
-	"passalong/internal/provider/client"
-	"passalong/internal/providertest"
-	"passalong/internal/testenv"
-	"passalong/internal/wallet"
+	"passalong/internal/device/wallet"
+	"passalong/internal/protocol/client"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/testkit/providertest"
+	"passalong/internal/testkit/testenv"
 	"passalong/ledger"
 	"passalong/pricing"
 )

@@ -10,7 +10,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
-	"passalong/internal/wire"
+	"passalong/internal/protocol/wire"
 )
 
 // metrics count what this process has done. They name no account and no item.

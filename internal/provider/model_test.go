@@ -8,11 +8,11 @@ import (
 	"maps"
 	"testing"
 
-	"passalong/internal/ids"
+	"passalong/internal/device/wallet"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/protocol/wire"
 	"passalong/internal/provider"
-	"passalong/internal/testenv"
-	"passalong/internal/wallet"
-	"passalong/internal/wire"
+	"passalong/internal/testkit/testenv"
 	"passalong/ledger"
 	"passalong/pricing"
 )

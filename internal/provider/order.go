@@ -5,11 +5,11 @@ import (
 	"errors"
 	"time"
 
-	"passalong/internal/catalog"
-	"passalong/internal/ids"
-	"passalong/internal/provider/client"
-	"passalong/internal/sqldb"
-	"passalong/internal/wire"
+	"passalong/internal/protocol/catalog"
+	"passalong/internal/protocol/client"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/protocol/wire"
+	"passalong/internal/system/sqldb"
 	"passalong/ledger"
 	"passalong/pricing"
 )

@@ -6,14 +6,14 @@ import (
 	"sync"
 	"testing"
 
-	"passalong/internal/catalog"
-	"passalong/internal/content"
+	"passalong/internal/device/wallet"
+	"passalong/internal/protocol/catalog"
+	"passalong/internal/protocol/client"
+	"passalong/internal/protocol/content"
+	"passalong/internal/protocol/wire"
 	"passalong/internal/provider"
-	"passalong/internal/provider/client"
-	"passalong/internal/providertest"
-	"passalong/internal/testenv"
-	"passalong/internal/wallet"
-	"passalong/internal/wire"
+	"passalong/internal/testkit/providertest"
+	"passalong/internal/testkit/testenv"
 	"passalong/pricing"
 )
 

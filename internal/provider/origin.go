@@ -8,11 +8,11 @@ import (
 	"io"
 	"io/fs"
 
-	"passalong/internal/content"
-	"passalong/internal/ids"
-	"passalong/internal/provider/client"
-	"passalong/internal/sqldb"
-	"passalong/internal/wire"
+	"passalong/internal/protocol/client"
+	"passalong/internal/protocol/content"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/protocol/wire"
+	"passalong/internal/system/sqldb"
 	"passalong/ledger"
 	"passalong/pricing"
 )

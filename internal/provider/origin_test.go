@@ -7,9 +7,9 @@ import (
 	"testing"
 	"time"
 
+	"passalong/internal/protocol/client"
 	"passalong/internal/provider"
-	"passalong/internal/provider/client"
-	"passalong/internal/testenv"
+	"passalong/internal/testkit/testenv"
 	"passalong/pricing"
 )
 

@@ -11,13 +11,13 @@ import (
 
 	"lukechampine.com/blake3"
 
-	"passalong/internal/content"
-	"passalong/internal/hint"
-	"passalong/internal/ids"
-	"passalong/internal/platform"
+	"passalong/internal/protocol/content"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/protocol/wire"
 	"passalong/internal/provider/describe"
-	"passalong/internal/sqldb"
-	"passalong/internal/wire"
+	"passalong/internal/system/platform"
+	"passalong/internal/system/sqldb"
+	"passalong/internal/text/hint"
 )
 
 // A draft is a file that is sealed and described, and not yet listed.

@@ -16,12 +16,12 @@ import (
 	"sync/atomic"
 	"time"
 
-	"passalong/internal/content"
-	"passalong/internal/hint"
-	"passalong/internal/ids"
-	"passalong/internal/provider/client"
-	"passalong/internal/sqldb"
-	"passalong/internal/wire"
+	"passalong/internal/protocol/client"
+	"passalong/internal/protocol/content"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/protocol/wire"
+	"passalong/internal/system/sqldb"
+	"passalong/internal/text/hint"
 )
 
 // A Provider is safe for concurrent use.

@@ -13,12 +13,12 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"passalong/internal/catalog"
-	"passalong/internal/hint"
-	"passalong/internal/ids"
-	"passalong/internal/plain"
-	"passalong/internal/sqldb"
-	"passalong/internal/wire"
+	"passalong/internal/protocol/catalog"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/protocol/wire"
+	"passalong/internal/system/sqldb"
+	"passalong/internal/text/hint"
+	"passalong/internal/text/plain"
 	"passalong/pricing"
 )
 

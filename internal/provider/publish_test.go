@@ -12,10 +12,10 @@ import (
 	"testing"
 	"time"
 
-	"passalong/internal/content"
+	"passalong/internal/protocol/content"
 	"passalong/internal/provider"
-	"passalong/internal/providertest"
-	"passalong/internal/testenv"
+	"passalong/internal/testkit/providertest"
+	"passalong/internal/testkit/testenv"
 )
 
 func write(t testing.TB, dir, name, data string) string {

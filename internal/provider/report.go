@@ -5,8 +5,8 @@ import (
 	"context"
 	"slices"
 
-	"passalong/internal/ids"
-	"passalong/internal/sqldb"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/system/sqldb"
 	"passalong/pricing"
 )
 

@@ -6,8 +6,8 @@ import (
 	"io"
 	"time"
 
-	"passalong/internal/plain"
-	"passalong/internal/units"
+	"passalong/internal/text/plain"
+	"passalong/internal/text/units"
 	"passalong/pricing"
 )
 

@@ -16,10 +16,10 @@ import (
 	"strings"
 	"time"
 
-	"passalong/internal/durable"
-	"passalong/internal/hint"
-	"passalong/internal/ids"
-	"passalong/internal/sqldb"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/system/durable"
+	"passalong/internal/system/sqldb"
+	"passalong/internal/text/hint"
 )
 
 var blobName = regexp.MustCompile(`^[0-9a-f]{64}\.blob$`)

@@ -12,8 +12,8 @@ import (
 	"testing"
 
 	"passalong/internal/provider"
-	"passalong/internal/providertest"
-	"passalong/internal/testenv"
+	"passalong/internal/testkit/providertest"
+	"passalong/internal/testkit/testenv"
 )
 
 func TestOlderBackupLosesNoPurchaseAndNoRebate(t *testing.T) {

@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"passalong/internal/sqldb"
+	"passalong/internal/system/sqldb"
 )
 
 // defaultListen is where a provider serves unless told otherwise.

@@ -8,11 +8,11 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"passalong/internal/hint"
-	"passalong/internal/ids"
-	"passalong/internal/sqldb"
-	"passalong/internal/units"
-	"passalong/internal/wire"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/protocol/wire"
+	"passalong/internal/system/sqldb"
+	"passalong/internal/text/hint"
+	"passalong/internal/text/units"
 	"passalong/ledger"
 	"passalong/pricing"
 )

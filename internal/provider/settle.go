@@ -9,9 +9,9 @@ import (
 	"slices"
 	"sync"
 
-	"passalong/internal/ids"
-	"passalong/internal/sqldb"
-	"passalong/internal/wire"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/protocol/wire"
+	"passalong/internal/system/sqldb"
 	"passalong/ledger"
 	"passalong/pricing"
 )

@@ -4,11 +4,11 @@ import (
 	"testing"
 	"time"
 
+	"passalong/internal/protocol/client"
+	"passalong/internal/protocol/wire"
 	"passalong/internal/provider"
-	"passalong/internal/provider/client"
-	"passalong/internal/providertest"
-	"passalong/internal/testenv"
-	"passalong/internal/wire"
+	"passalong/internal/testkit/providertest"
+	"passalong/internal/testkit/testenv"
 	"passalong/ledger"
 	"passalong/pricing"
 )

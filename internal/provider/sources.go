@@ -8,10 +8,10 @@ import (
 	"path/filepath"
 	"strings"
 
-	"passalong/internal/catalog"
-	"passalong/internal/content"
-	"passalong/internal/hint"
-	"passalong/internal/units"
+	"passalong/internal/protocol/catalog"
+	"passalong/internal/protocol/content"
+	"passalong/internal/text/hint"
+	"passalong/internal/text/units"
 )
 
 var errTooManyItems = hint.With(errors.New("the catalogue would be over the limit of 200,000 items"), "publish fewer, or start a second provider")

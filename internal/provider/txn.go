@@ -8,8 +8,8 @@ import (
 	"slices"
 	"time"
 
-	"passalong/internal/ids"
-	"passalong/internal/sqldb"
+	"passalong/internal/protocol/ids"
+	"passalong/internal/system/sqldb"
 	"passalong/ledger"
 	"passalong/pricing"
 )

@@ -10,7 +10,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 	"github.com/rivo/uniseg"
 
-	"passalong/internal/plain"
+	"passalong/internal/text/plain"
 )
 
 // A Style is how text looks.

@@ -13,7 +13,7 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 
-	"passalong/internal/plain"
+	"passalong/internal/text/plain"
 )
 
 // A Description is what a listing says of a file.

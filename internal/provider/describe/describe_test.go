@@ -15,7 +15,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
-	"passalong/internal/testenv"
+	"passalong/internal/testkit/testenv"
 )
 
 func describe(name string, data []byte) Description {

@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
-	"passalong/internal/testenv"
+	"passalong/internal/testkit/testenv"
 )
 
 func proseOf(t testing.TB, chapter string) ([]Paragraph, error) {

@@ -7,7 +7,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"golang.org/x/text/encoding/unicode"
 
-	"passalong/internal/textfile"
+	"passalong/internal/text/textfile"
 )
 
 func read(text string) (*Trace, error) {

@@ -10,9 +10,9 @@ import (
 	"strconv"
 	"strings"
 
-	"passalong/internal/hint"
-	"passalong/internal/plain"
-	"passalong/internal/textfile"
+	"passalong/internal/text/hint"
+	"passalong/internal/text/plain"
+	"passalong/internal/text/textfile"
 )
 
 const (

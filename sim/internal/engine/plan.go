@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"passalong/internal/hint"
+	"passalong/internal/text/hint"
 	"passalong/pricing"
 	"passalong/sim/internal/contacts"
 	"passalong/sim/internal/scenario"

@@ -7,7 +7,7 @@ import (
 	"errors"
 	"math"
 
-	"passalong/internal/hint"
+	"passalong/internal/text/hint"
 	"passalong/sim/internal/agenda"
 	"passalong/sim/internal/fleet"
 	"passalong/sim/internal/measure"

@@ -16,7 +16,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgsvg"
 
-	"passalong/internal/plain"
+	"passalong/internal/text/plain"
 	"passalong/sim/internal/measure"
 )
 

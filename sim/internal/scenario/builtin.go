@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"passalong/internal/hint"
+	"passalong/internal/text/hint"
 )
 
 // Each file's first line is a comment that describes it.

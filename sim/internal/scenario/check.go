@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"passalong/internal/hint"
-	"passalong/internal/units"
+	"passalong/internal/text/hint"
+	"passalong/internal/text/units"
 )
 
 // check refuses values that contradict each other.

@@ -13,8 +13,8 @@ import (
 
 	"github.com/agext/levenshtein"
 
-	"passalong/internal/hint"
-	"passalong/internal/units"
+	"passalong/internal/text/hint"
+	"passalong/internal/text/units"
 )
 
 // kind reads one type of value into its field, and writes it back in the one

@@ -7,7 +7,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"passalong/internal/hint"
+	"passalong/internal/text/hint"
 )
 
 func rowsOf(text string) ([]Row, error) {

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"passalong/internal/textfile"
+	"passalong/internal/text/textfile"
 )
 
 // readSheet reads a scenario that a spreadsheet has saved, and reports whether text is one.

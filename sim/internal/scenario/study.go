@@ -8,8 +8,8 @@ import (
 	"strings"
 	"sync"
 
-	"passalong/internal/hint"
-	"passalong/internal/plain"
+	"passalong/internal/text/hint"
+	"passalong/internal/text/plain"
 )
 
 // Study is a value for every key, or several for the keys that it sweeps.

@@ -11,7 +11,7 @@ import (
 
 	"github.com/pelletier/go-toml/v2/unstable"
 
-	"passalong/internal/hint"
+	"passalong/internal/text/hint"
 )
 
 // entry is one KEY = VALUE of a file.

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"passalong/internal/hint"
-	"passalong/internal/textfile"
-	"passalong/internal/trace"
+	"passalong/internal/text/hint"
+	"passalong/internal/text/textfile"
 	"passalong/sim/internal/scenario"
+	"passalong/sim/internal/trace"
 )
 
 // MaxTraceRequests bounds a trace, which is kept in memory at 16 bytes a request.

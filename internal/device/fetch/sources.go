@@ -1,0 +1,128 @@
+package fetch
+
+import (
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"passalong/internal/protocol/content"
+	"passalong/internal/text/hint"
+	"passalong/p2p"
+	"passalong/pricing"
+)
+
+const (
+	// busyPatience is how long the origin stays unused for a holder that says to try later.
+	busyPatience = 20 * time.Second
+	busyRest     = 500 * time.Millisecond
+	longestRest  = 15 * time.Second
+)
+
+var (
+	errSlow    = errors.New("it is too slow")
+	errStalled = errors.New("it stopped sending")
+	// errYield ends a worker that has done nothing wrong.
+	errYield = errors.New("another source is better")
+)
+
+// A setback is a source's run of failures.
+type setback struct {
+	failures  int
+	rest      time.Time // no new try before this
+	busySince time.Time
+	slow      bool
+	err       error
+}
+
+func (s *setback) fail(err error, now time.Time) {
+	s.failures++
+	s.err, s.rest = err, now.Add(min(longestRest, time.Second<<min(s.failures, 8)/4))
+}
+
+type originState struct {
+	setback
+	worker *worker
+	speed  float64
+}
+
+type holder struct {
+	setback
+	offer    p2p.Offer
+	offering bool
+	paid     pricing.Money
+	lied     error
+	worker   *worker
+}
+
+// reliable reports whether what the holder has can be left to it.
+func (h *holder) reliable(now time.Time) bool {
+	patient := h.busySince.IsZero() || now.Sub(h.busySince) < busyPatience
+	return h.offering && h.lied == nil && !h.slow && h.failures < 2 && patient
+}
+
+// idle reports whether a transfer from the holder could start now.
+func (h *holder) idle(now time.Time) bool {
+	return h.offering && h.lied == nil && h.worker == nil && !now.Before(h.rest)
+}
+
+// ended learns from how a transfer ended.
+func (h *holder) ended(err error, now time.Time) {
+	h.worker = nil
+	switch {
+	case err == nil:
+	case errors.Is(err, content.ErrCorrupt):
+		h.lied = fmt.Errorf("neighbour %s sent wrong bytes, which were not kept or paid for (%w)", h.offer.Route.Holder, err)
+	case errors.Is(err, p2p.ErrBusy):
+		if h.err, h.rest = err, now.Add(busyRest); h.busySince.IsZero() {
+			h.busySince = now
+		}
+	case errors.Is(err, errSlow):
+		h.slow = true
+	case errors.Is(err, errStalled), errors.Is(err, p2p.ErrRefused):
+		h.failures++ // no second chance before others are tried
+		h.fail(err, now)
+	default:
+		h.fail(err, now)
+	}
+}
+
+// whyStuck explains that neither the holders nor the origin can go on.
+func (f *Fetch) whyStuck() error {
+	nearby, next := errors.New("no neighbour has it"), hint.Of(f.origin.err)
+	for _, h := range f.holders {
+		if h.lied != nil {
+			nearby, next = h.lied, "try again when the provider or another holder is in reach"
+			break
+		}
+		if h.err != nil {
+			nearby = fmt.Errorf("neighbour %s did not finish (%w)", h.offer.Route.Holder, h.err)
+		}
+	}
+	if next == "" {
+		next = "try again later; what has arrived is kept"
+	}
+	return hint.With(fmt.Errorf("%w, and %w", nearby, f.origin.err), next)
+}
+
+// Speeds remembers how fast holders were. Its zero value is ready for use.
+type Speeds struct {
+	mu     sync.Mutex
+	latest map[p2p.Peer]float64
+}
+
+func (s *Speeds) record(holder p2p.Peer, speed float64) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.latest == nil || len(s.latest) > 4*p2p.MaxNeighbours {
+		s.latest = map[p2p.Peer]float64{}
+	}
+	s.latest[holder] = speed
+}
+
+// of returns 0 for a holder that has not been measured.
+func (s *Speeds) of(holder p2p.Peer) float64 {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.latest[holder]
+}
