@@ -4,30 +4,35 @@ import (
 	"bufio"
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
+
+	"passalong/internal/text/problem"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
-
-	"passalong/internal/text/hint"
 )
 
-const utf8Mark = "\ufeff"
+const (
+	utf8Mark  = "\ufeff"
+	headBytes = 2048
+)
 
 // foreign lists formats that people mistake for text, by their first bytes.
-var foreign = []struct{ magic, what, next string }{
-	{"PK\x03\x04", "a zip archive or a spreadsheet", "unpack it, or save the sheet as CSV"},
-	{"\xd0\xcf\x11\xe0", "a spreadsheet", "save the sheet as CSV"},
-	{"\xfd7zXZ", "compressed with xz", "unpack it first; gzip and zstd are read as they are"},
-	{"BZh91AY", "compressed with bzip2", "unpack it first; gzip and zstd are read as they are"},
+var foreign = []struct {
+	magic string
+	err   error
+}{
+	{"PK\x03\x04", errZip},
+	{"\xd0\xcf\x11\xe0", errSpreadsheet},
+	{"\xfd7zXZ", errCompressed.With(problem.Values{"format": "xz"})},
+	{"BZh91AY", errCompressed.With(problem.Values{"format": "bzip2"})},
 }
 
-// decode sets f.text to r's content in UTF-8. It goes by content, never by name.
-func (f *File) decode(r io.Reader) error {
+// decompress sets the file's content from r. It goes by content, never by name.
+func (raw *Raw) decompress(r io.Reader) error {
 	r, head, err := peek(r)
 	if err != nil {
 		return err
@@ -42,27 +47,29 @@ func (f *File) decode(r io.Reader) error {
 		if err != nil {
 			return err
 		}
-		r, f.closers = z, append(f.closers, z.Close)
+		r, raw.closers = z, append(raw.closers, z.Close)
 	}
-	if r, head, err = peek(r); err != nil {
-		return err
-	}
+	raw.content, raw.head, err = peek(r)
+	return err
+}
+
+// decode returns the content in UTF-8.
+func (raw *Raw) decode() (io.Reader, error) {
 	for _, format := range foreign {
-		if bytes.HasPrefix(head, []byte(format.magic)) {
-			return hint.With(fmt.Errorf("it is %s, not text", format.what), format.next)
+		if bytes.HasPrefix(raw.head, []byte(format.magic)) {
+			return nil, format.err
 		}
 	}
-	if enc := wideEncoding(head); enc != nil {
-		r = enc.NewDecoder().Reader(r)
+	if enc := wideEncoding(raw.head[:min(len(raw.head), 64)]); enc != nil {
+		return enc.NewDecoder().Reader(raw.content), nil
 	}
-	f.text = r
-	return nil
+	return raw.content, nil
 }
 
 // peek returns r's first bytes, and a reader that starts with them again.
 func peek(r io.Reader) (io.Reader, []byte, error) {
 	buffered := bufio.NewReader(r)
-	head, err := buffered.Peek(64)
+	head, err := buffered.Peek(headBytes)
 	if errors.Is(err, io.EOF) {
 		return bytes.NewReader(head), head, nil // a terminal would wait for a second end
 	}

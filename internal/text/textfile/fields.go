@@ -20,7 +20,8 @@ func split(fields [][]byte, line []byte, separator byte) (_ [][]byte, closed boo
 		}
 		var quoted []byte
 		if len(line) > 0 && line[0] == '"' {
-			if quoted, line, closed = unquote(line[1:]); !closed {
+			quoted, line, closed = unquote(line[1:])
+			if !closed {
 				return fields, false
 			}
 		}
@@ -62,7 +63,8 @@ func unquote(line []byte) (field, rest []byte, closed bool) {
 		} else {
 			field = append(field, line[:i]...)
 		}
-		if line = line[i+1:]; len(line) == 0 || line[0] != '"' {
+		line = line[i+1:]
+		if len(line) == 0 || line[0] != '"' {
 			return field, line, true
 		}
 		field, line = append(field, '"'), line[1:]

@@ -66,6 +66,16 @@ func (t *Table) Head() [][]string {
 	return rows
 }
 
+// HeadLines returns the text of those rows.
+func (t *Table) HeadLines() (lines [][]byte) {
+	for _, line := range t.head {
+		if !isComment(line.text) {
+			lines = append(lines, line.text)
+		}
+	}
+	return lines
+}
+
 // Header looks near the start for the first row that is accepts, passes over it
 // and any title above it, and returns it. The row may be a comment, less its
 // "#". If there is none, Header returns nil and passes over nothing.
@@ -92,7 +102,8 @@ func (t *Table) SkipTitles(isData func(fields []string) bool) {
 			t.head = t.head[i:]
 			return
 		}
-		if titles++; titles > 3 || len(fields) > 0 && IsNumber(fields[0]) {
+		titles++
+		if titles > 3 || len(fields) > 0 && IsNumber(fields[0]) {
 			return
 		}
 	}

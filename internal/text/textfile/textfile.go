@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 )
 
 // MaxLine is the longest line that a File reads, in bytes.
@@ -17,9 +16,9 @@ const MaxLine = 1 << 20
 
 // File streams the lines of a text file.
 type File struct {
-	name    string
-	text    io.Reader
-	closers []func()
+	name string
+	text io.Reader
+	raw  *Raw
 
 	buf        []byte // buf[start:end] is read but not yet returned
 	start, end int
@@ -33,31 +32,20 @@ type File struct {
 
 // Open opens the file at path, or reads stdin if path is "-".
 func Open(path string, stdin io.Reader) (*File, error) {
-	if path == "-" && stdin != nil {
-		return New("standard input", stdin)
-	}
-	file, err := os.Open(path)
+	raw, err := OpenRaw(path, stdin)
 	if err != nil {
-		return nil, readError(path, err)
-	}
-	release := func() { _ = file.Close() } // nothing was written
-	f, err := New(path, file)
-	if err != nil {
-		release()
 		return nil, err
 	}
-	f.closers = append(f.closers, release)
-	return f, nil
+	return raw.Text()
 }
 
 // New reads from r, which errors call name. Closing the File does not close r.
 func New(name string, r io.Reader) (*File, error) {
-	f := &File{name: name, buf: make([]byte, 64<<10)}
-	if err := f.decode(r); err != nil {
-		f.Close()
-		return nil, readError(name, err)
+	raw, err := newRaw(name, r)
+	if err != nil {
+		return nil, err
 	}
-	return f, nil
+	return raw.Text()
 }
 
 // ReadAll returns a whole file, with a line feed after each line. It refuses
@@ -70,7 +58,8 @@ func ReadAll(path string, stdin io.Reader, limit int) ([]byte, error) {
 	defer f.Close()
 	var text []byte
 	for f.Scan() {
-		if text = append(append(text, f.Bytes()...), '\n'); len(text) > limit {
+		text = append(append(text, f.Bytes()...), '\n')
+		if len(text) > limit {
 			return nil, fmt.Errorf("%s is longer than the limit of %d bytes", f.name, limit)
 		}
 	}
@@ -78,12 +67,7 @@ func ReadAll(path string, stdin io.Reader, limit int) ([]byte, error) {
 }
 
 // Close releases the file and its decompressor.
-func (f *File) Close() {
-	for _, release := range f.closers {
-		release()
-	}
-	f.closers = nil
-}
+func (f *File) Close() { f.raw.Close() }
 
 // Name returns what errors call the file.
 func (f *File) Name() string { return f.name }
@@ -106,7 +90,8 @@ func (f *File) Errorf(format string, args ...any) error {
 func (f *File) Scan() bool {
 	for seen := 0; f.err == nil; f.fill() {
 		if f.afterCR && f.start < f.end {
-			if f.afterCR = false; f.buf[f.start] == '\n' {
+			f.afterCR = false
+			if f.buf[f.start] == '\n' {
 				f.start++
 			}
 		}
