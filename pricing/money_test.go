@@ -90,6 +90,13 @@ func FuzzParseMoney(f *testing.F) {
 				t.Errorf("%q was read as %d, and that as %d, %v", text, m, back, err)
 			}
 		}
+		for _, c := range []Currency{"USD", "EUR", "IDR", "KWD"} {
+			if m, err := c.Parse(text); err == nil {
+				if back, err := c.Parse(c.Format(m)); m < 0 || err != nil || back != m {
+					t.Errorf("%q was read as %s, and that as %d, %v", text, c.Format(m), back, err)
+				}
+			}
+		}
 		if r, err := ParseRate(text + "/MB"); err == nil {
 			if back, err := ParseRate(r.String()); err != nil || back != r {
 				t.Errorf("%q was read as %v, and that as %v, %v", text, r, back, err)

@@ -39,11 +39,14 @@ func parseRate(s string, parse func(string) (Money, error)) (Rate, error) {
 }
 
 // String writes the rate so that ParseRate reads it back.
-func (r Rate) String() string {
+func (r Rate) String() string { return Currency("").FormatRate(r) }
+
+// FormatRate writes a rate with the currency's decimals, so that [Currency.ParseRate] reads it back.
+func (c Currency) FormatRate(r Rate) string {
 	if r.PerItem {
-		return r.Amount.String() + "/item"
+		return c.Number(r.Amount) + "/item"
 	}
-	return r.Amount.String() + "/GB"
+	return c.Number(r.Amount) + "/GB"
 }
 
 // Of returns the rate's amount for bytes of an item that has size bytes in
@@ -58,13 +61,18 @@ func (r Rate) Of(bytes, size int64) (Money, error) {
 // CheckRates returns an error unless the rebate Cr is below the download
 // cost Cd, and both are per byte or both per item.
 func CheckRates(downloadCost, rebate Rate) error {
+	return Currency("").CheckRates(downloadCost, rebate)
+}
+
+// CheckRates is the function CheckRates, whose error shows the rates with the currency's decimals.
+func (c Currency) CheckRates(downloadCost, rebate Rate) error {
 	switch {
 	case rebate.Amount < 0:
 		return errors.New("the rebate cannot be negative")
 	case downloadCost.PerItem != rebate.PerItem:
-		return fmt.Errorf("the rebate (%v) and the download cost (%v) must both be per byte or both per item", rebate, downloadCost)
+		return fmt.Errorf("the rebate (%v) and the download cost (%v) must both be per byte or both per item", c.FormatRate(rebate), c.FormatRate(downloadCost))
 	case rebate.Amount >= downloadCost.Amount:
-		return fmt.Errorf("the rebate (%v) must be below the download cost (%v)", rebate, downloadCost)
+		return fmt.Errorf("the rebate (%v) must be below the download cost (%v)", c.FormatRate(rebate), c.FormatRate(downloadCost))
 	}
 	return nil
 }

@@ -75,7 +75,7 @@ func inRange[T int | float64](name string, x, least, most T) error {
 }
 
 func (m SplitModel) group() splitGroup {
-	return splitGroup{int64(m.Devices), int64(m.Slots), m.RebateRatio, newZipf(int64(m.Items), m.Zipf)}
+	return splitGroup{devices: int64(m.Devices), slots: int64(m.Slots), beta: m.RebateRatio, popularity: newZipf(int64(m.Items), m.Zipf)}
 }
 
 // DeviceLambda returns the best λ for a real device, from the rebate ratio, the
@@ -88,7 +88,7 @@ func DeviceLambda(rebateRatio float64, tags []float64, slots int64, neighbours f
 		return 1
 	}
 	devices := 1 + int64(math.Round(min(neighbours, maxModelCount)))
-	return splitGroup{devices, slots, max(rebateRatio, 0), newTagged(tags)}.best().Lambda
+	return splitGroup{devices: devices, slots: slots, beta: max(rebateRatio, 0), popularity: newTagged(tags)}.best().Lambda
 }
 
 // splitGroup is the split cache's model under any popularity.
