@@ -4,6 +4,8 @@ package platform
 
 import (
 	"errors"
+	"io/fs"
+	"syscall"
 
 	"golang.org/x/sys/unix"
 )
@@ -19,3 +21,11 @@ func FreeSpace(dir string) (int64, error) {
 
 // IsDiskFull reports whether err comes from a full disk or quota.
 func IsDiskFull(err error) bool { return errors.Is(err, unix.ENOSPC) || errors.Is(err, unix.EDQUOT) }
+
+// Allocated returns the room that a file takes, which is less than its size if it is sparse.
+func Allocated(info fs.FileInfo) int64 {
+	if stat, ok := info.Sys().(*syscall.Stat_t); ok {
+		return min(stat.Blocks*512, info.Size())
+	}
+	return info.Size()
+}

@@ -2,6 +2,7 @@ package platform
 
 import (
 	"errors"
+	"io/fs"
 
 	"golang.org/x/sys/windows"
 )
@@ -21,3 +22,6 @@ func FreeSpace(dir string) (int64, error) {
 func IsDiskFull(err error) bool {
 	return errors.Is(err, windows.ERROR_DISK_FULL) || errors.Is(err, windows.ERROR_HANDLE_DISK_FULL)
 }
+
+// Allocated returns the room that a file takes. Windows makes none sparse unasked.
+func Allocated(info fs.FileInfo) int64 { return info.Size() }

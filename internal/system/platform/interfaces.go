@@ -5,9 +5,10 @@ package platform
 import (
 	"net"
 	"net/netip"
+	"slices"
 )
 
-// An Interface is one IPv4 address of a network interface.
+// An Interface is one address of a network interface.
 type Interface struct {
 	Index  int
 	Name   string
@@ -18,18 +19,20 @@ type Interface struct {
 // Local reports whether neighbours can be found on the interface. A VPN's
 // tunnel and a phone's mobile link are not local.
 func (i Interface) Local() bool {
-	const needed = net.FlagUp | net.FlagRunning | net.FlagMulticast
-	return i.Flags&needed == needed && i.Flags&(net.FlagLoopback|net.FlagPointToPoint) == 0 && !i.Prefix.Addr().IsLoopback()
+	const needed = net.FlagUp | net.FlagRunning
+	return i.Flags&needed == needed && i.Flags&(net.FlagMulticast|net.FlagBroadcast) != 0 &&
+		i.Flags&(net.FlagLoopback|net.FlagPointToPoint) == 0 && !i.Prefix.Addr().IsLoopback()
 }
 
-// LocalInterfaces returns the interfaces on which neighbours can be found.
+// LocalInterfaces returns the interfaces on which neighbours can be found, IPv4 first.
 func LocalInterfaces() ([]Interface, error) {
-	all, err := Interfaces()
+	all, err := allInterfaces()
 	var local []Interface
 	for _, i := range all {
 		if i.Local() {
 			local = append(local, i)
 		}
 	}
+	slices.SortStableFunc(local, func(a, b Interface) int { return a.Prefix.Addr().BitLen() - b.Prefix.Addr().BitLen() })
 	return local, err
 }

@@ -17,9 +17,9 @@ type ifreq struct {
 	_    [2*unsafe.Sizeof(uintptr(0)) - 8]byte
 }
 
-// Interfaces lists every IPv4 address. It uses ioctls, because Android denies
+// allInterfaces lists every address. It uses ioctls, because Android denies
 // the netlink calls behind net.Interfaces.
-func Interfaces() ([]Interface, error) {
+func allInterfaces() ([]Interface, error) {
 	fd, err := unix.Socket(unix.AF_INET, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, 0)
 	if err != nil {
 		return nil, fmt.Errorf("listing network interfaces: %w", err)
@@ -41,10 +41,11 @@ func Interfaces() ([]Interface, error) {
 			list = append(list, i)
 		}
 	}
-	return list, nil
+	return append(list, interfaces6(fd)...), nil
 }
 
-func describe(fd int, name string, addr [4]byte) (Interface, error) {
+// named returns an interface with no address.
+func named(fd int, name string) (Interface, error) {
 	i := Interface{Name: name}
 	r, err := unix.NewIfreq(name)
 	if err != nil {
@@ -60,13 +61,24 @@ func describe(fd int, name string, addr [4]byte) (Interface, error) {
 	}
 	for theirs, ours := range map[uint16]net.Flags{
 		unix.IFF_UP: net.FlagUp, unix.IFF_RUNNING: net.FlagRunning, unix.IFF_MULTICAST: net.FlagMulticast,
-		unix.IFF_LOOPBACK: net.FlagLoopback, unix.IFF_POINTOPOINT: net.FlagPointToPoint,
+		unix.IFF_BROADCAST: net.FlagBroadcast, unix.IFF_LOOPBACK: net.FlagLoopback, unix.IFF_POINTOPOINT: net.FlagPointToPoint,
 	} {
 		if r.Uint16()&theirs != 0 {
 			i.Flags |= ours
 		}
 	}
+	return i, nil
+}
 
+func describe(fd int, name string, addr [4]byte) (Interface, error) {
+	i, err := named(fd, name)
+	if err != nil {
+		return i, err
+	}
+	r, err := unix.NewIfreq(name)
+	if err != nil {
+		return i, err
+	}
 	// Naming the address picks the right mask where an interface has several.
 	if err := r.SetInet4Addr(addr[:]); err != nil {
 		return i, err

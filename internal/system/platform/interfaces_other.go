@@ -8,8 +8,8 @@ import (
 	"net/netip"
 )
 
-// Interfaces lists every IPv4 address.
-func Interfaces() ([]Interface, error) {
+// allInterfaces lists every address.
+func allInterfaces() ([]Interface, error) {
 	all, err := net.Interfaces()
 	if err != nil {
 		return nil, fmt.Errorf("listing network interfaces: %w", err)
@@ -18,7 +18,7 @@ func Interfaces() ([]Interface, error) {
 	for _, i := range all {
 		addrs, _ := i.Addrs() // an interface that went away meanwhile is left out
 		for _, a := range addrs {
-			if prefix, err := netip.ParsePrefix(a.String()); err == nil && prefix.Addr().Is4() {
+			if prefix, err := netip.ParsePrefix(a.String()); err == nil {
 				list = append(list, Interface{Index: i.Index, Name: i.Name, Flags: i.Flags, Prefix: prefix})
 			}
 		}

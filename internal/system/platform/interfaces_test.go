@@ -7,9 +7,9 @@ import (
 )
 
 func TestInterfacesAgreeWithTheStandardLibrary(t *testing.T) {
-	ours, err := Interfaces()
+	ours, err := allInterfaces()
 	if err != nil || len(ours) == 0 {
-		t.Fatalf("Interfaces = %v, %v", ours, err)
+		t.Fatalf("allInterfaces = %v, %v", ours, err)
 	}
 	for _, i := range ours {
 		theirs, err := net.InterfaceByIndex(i.Index)
@@ -17,7 +17,7 @@ func TestInterfacesAgreeWithTheStandardLibrary(t *testing.T) {
 			t.Fatal(err)
 		}
 		addrs, _ := theirs.Addrs()
-		if !slices.ContainsFunc(addrs, func(a net.Addr) bool { return a.String() == i.Prefix.String() }) || i.Flags != theirs.Flags&^net.FlagBroadcast {
+		if !slices.ContainsFunc(addrs, func(a net.Addr) bool { return a.String() == i.Prefix.String() }) || i.Flags != theirs.Flags {
 			t.Errorf("%+v, want flags %v and one of %v", i, theirs.Flags, addrs)
 		}
 	}

@@ -1,111 +1,94 @@
 package platform
 
 /*
-#include <jni.h>
-#include <stdarg.h>
-#include <stdint.h>
-
-// failed clears a Java exception, which would end the process at the next call.
-static int failed(JNIEnv *env) {
-	if (!(*env)->ExceptionCheck(env)) return 0;
-	(*env)->ExceptionClear(env);
-	return 1;
-}
-
-// call invokes a method that returns kind: 'L', 'Z', 'I' or 'V'. It reports whether that worked.
-static int call(JNIEnv *env, jvalue *result, char kind, jobject object, const char *name, const char *signature, ...) {
-	if (object == NULL) return 0;
-	jmethodID method = (*env)->GetMethodID(env, (*env)->GetObjectClass(env, object), name, signature);
-	if (failed(env)) return 0;
-	va_list args;
-	va_start(args, signature);
-	switch (kind) {
-	case 'L': result->l = (*env)->CallObjectMethodV(env, object, method, args); break;
-	case 'Z': result->z = (*env)->CallBooleanMethodV(env, object, method, args); break;
-	case 'I': result->i = (*env)->CallIntMethodV(env, object, method, args); break;
-	default: (*env)->CallVoidMethodV(env, object, method, args);
-	}
-	va_end(args);
-	return !failed(env);
-}
-
-// service returns a system service of the application, which outlives the activity, or NULL.
-static jobject service(JNIEnv *env, uintptr_t context, const char *name) {
-	jvalue app, found;
-	if (!call(env, &app, 'L', (jobject)context, "getApplicationContext", "()Landroid/content/Context;")) return NULL;
-	jstring text = (*env)->NewStringUTF(env, name);
-	if (failed(env) || !call(env, &found, 'L', app.l, "getSystemService", "(Ljava/lang/String;)Ljava/lang/Object;", text)) return NULL;
-	return found.l;
-}
-
-// The thread never returns to Java, so each entry point frees its own local references.
-static JNIEnv *enter(uintptr_t pointer) {
-	JNIEnv *env = (JNIEnv *)pointer;
-	if ((*env)->PushLocalFrame(env, 32) == 0) return env;
-	failed(env);
-	return NULL;
-}
-
-typedef struct { int metered, charging, battery; } conditions;
-
-static conditions readConditions(uintptr_t pointer, uintptr_t context) {
-	const jint BATTERY_PROPERTY_CAPACITY = 4;
-	conditions c = {1, 1, 100};
-	JNIEnv *env = enter(pointer);
-	if (env == NULL) return c;
-	jvalue v;
-	if (call(env, &v, 'Z', service(env, context, "connectivity"), "isActiveNetworkMetered", "()Z")) c.metered = v.z;
-	jobject battery = service(env, context, "batterymanager");
-	if (call(env, &v, 'Z', battery, "isCharging", "()Z")) c.charging = v.z;
-	if (call(env, &v, 'I', battery, "getIntProperty", "(I)I", BATTERY_PROPERTY_CAPACITY) && v.i > 0) c.battery = v.i;
-	(*env)->PopLocalFrame(env, NULL);
-	return c;
-}
-
-// setMulticast makes the lock if *lock is 0, and acquires or releases it. It reports whether that worked.
-static int setMulticast(uintptr_t pointer, uintptr_t context, uintptr_t *lock, int held) {
-	JNIEnv *env = enter(pointer);
-	if (env == NULL) return 0;
-	jvalue made, none;
-	jstring tag = (*env)->NewStringUTF(env, "passalong");
-	if (!failed(env) && *lock == 0 &&
-		call(env, &made, 'L', service(env, context, "wifi"), "createMulticastLock", "(Ljava/lang/String;)Landroid/net/wifi/WifiManager$MulticastLock;", tag) &&
-		call(env, &none, 'V', made.l, "setReferenceCounted", "(Z)V", JNI_FALSE)) {
-		*lock = (uintptr_t)(*env)->NewGlobalRef(env, made.l);
-	}
-	int ok = call(env, &none, 'V', (jobject)*lock, held ? "acquire" : "release", "()V");
-	(*env)->PopLocalFrame(env, NULL);
-	return ok;
-}
+#include <stdlib.h>
+#include "jni_android.h"
 */
 import "C"
 
-import "errors"
+import (
+	"cmp"
+	"errors"
+	"strings"
+	"unicode/utf16"
+	"unsafe"
+)
 
-// JNI is a thread's way into Android: its JNIEnv, and the app's Context.
-type JNI struct{ Env, Context uintptr }
+// A javaObject is a global reference. Its methods may be called on any goroutine, and return Java's exception as an error.
+type javaObject C.uintptr_t
 
-// Conditions asks ConnectivityManager and BatteryManager. With no answer, the
-// network counts as metered and the battery as charging.
-func (j JNI) Conditions() Conditions {
-	c := C.readConditions(C.uintptr_t(j.Env), C.uintptr_t(j.Context))
-	return Conditions{Metered: c.metered != 0, OnBattery: c.charging == 0, Battery: int(c.battery)}
+// A javaValue that holds a string owns memory, which the call that takes it, or takeString, frees.
+type javaValue = C.java_value
+
+func javaLong(n int64) javaValue { return javaValue{kind: 'J', number: C.jlong(n)} }
+
+func javaBool(b bool) javaValue {
+	if b {
+		return javaValue{kind: 'Z', number: 1}
+	}
+	return javaValue{kind: 'Z'}
 }
 
-// A MulticastLock makes Wi-Fi deliver multicast packets, which Android drops
-// to save power. Its zero value is not held. It is not safe for concurrent use.
-type MulticastLock struct{ ref C.uintptr_t }
+func javaString(s string) javaValue {
+	units := utf16.Encode([]rune(s))
+	text := C.malloc(C.size_t(2*len(units) + 2))
+	copy(unsafe.Slice((*uint16)(text), len(units)), units)
+	return javaValue{kind: 'L', text: (*C.jchar)(text), length: C.jsize(len(units))}
+}
 
-// Set acquires or releases the lock. Doing either twice does no harm.
-func (l *MulticastLock) Set(j JNI, held bool) error {
-	var flag C.int
-	if held {
-		flag = 1
+func takeString(v javaValue) string {
+	defer C.free(unsafe.Pointer(v.text))
+	return string(utf16.Decode(unsafe.Slice((*uint16)(unsafe.Pointer(v.text)), v.length)))
+}
+
+func typeName(v javaValue) string {
+	if v.kind == 'L' {
+		return "Ljava/lang/String;"
 	}
-	ref := l.ref
-	ok := C.setMulticast(C.uintptr_t(j.Env), C.uintptr_t(j.Context), &ref, flag)
-	if l.ref = ref; ok == 0 {
-		return errors.New("the system refused the multicast lock, so neighbours may not be found")
+	return string(rune(v.kind))
+}
+
+// call finds the method by its name and by the kinds of the result and the arguments.
+func (o javaObject) call(returns C.char, method string, arguments []javaValue) (javaValue, error) {
+	result := javaValue{kind: returns}
+	var values [C.MAX_ARGUMENTS]javaValue
+	var types string
+	for i, argument := range arguments {
+		defer C.free(unsafe.Pointer(argument.text))
+		values[i] = argument
+		types += typeName(argument)
 	}
-	return nil
+	name, signature := C.CString(method), C.CString("("+types+")"+typeName(result))
+	defer C.free(unsafe.Pointer(name))
+	defer C.free(unsafe.Pointer(signature))
+	if C.call_java(C.uintptr_t(o), name, signature, &values[0], C.int(len(arguments)), &result) == 0 {
+		return javaValue{}, javaError(takeString(result))
+	}
+	return result, nil
+}
+
+// javaError leaves out an exception's class where it has a message.
+func javaError(exception string) error {
+	class, message, _ := strings.Cut(exception, ": ")
+	return errors.New(cmp.Or(message, class, "the call into Android failed"))
+}
+
+func (o javaObject) callVoid(method string, arguments ...javaValue) error {
+	_, err := o.call('V', method, arguments)
+	return err
+}
+
+func (o javaObject) callBool(method string, arguments ...javaValue) (bool, error) {
+	result, err := o.call('Z', method, arguments)
+	return result.number != 0, err
+}
+
+func (o javaObject) callLong(method string, arguments ...javaValue) (int64, error) {
+	result, err := o.call('J', method, arguments)
+	return int64(result.number), err
+}
+
+func (o javaObject) callString(method string, arguments ...javaValue) (string, error) {
+	result, err := o.call('L', method, arguments)
+	return takeString(result), err
 }

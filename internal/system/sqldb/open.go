@@ -13,11 +13,11 @@ import (
 	"syscall"
 	"time"
 
+	"passalong/internal/system/durable"
+
 	_ "github.com/mattn/go-sqlite3" // the driver "sqlite3"
 	"github.com/pressly/goose/v3"
 	"github.com/pressly/goose/v3/lock"
-
-	"passalong/internal/text/hint"
 )
 
 // Options describe a database.
@@ -30,6 +30,8 @@ type Options struct {
 	Rebuildable bool
 	// CacheKiB is the size of the writer's page cache, if SQLite's 2 MB is too small.
 	CacheKiB int
+	// Pooled says that each transaction may run on another of PostgreSQL's connections.
+	Pooled bool
 	// Damaged turns the cause of damage into the error to report.
 	Damaged func(cause error) error
 }
@@ -64,10 +66,8 @@ func OpenSQLite(ctx context.Context, path string, o Options) (*DB, error) {
 	}
 	dsn := "file:" + strings.NewReplacer("%", "%25", "?", "%3f", "#", "%23", "//", "/").Replace(path) +
 		"?mode=rw&_busy_timeout=30000&_stmt_cache_size=64&_synchronous=" + sync
+	db.writer = sql.OpenDB(flushing(fmt.Sprintf("%s&_journal_mode=WAL&_txlock=immediate&_cache_size=-%d", dsn, max(o.CacheKiB, 2000))))
 	var err error
-	if db.writer, err = sql.Open("sqlite3", fmt.Sprintf("%s&_journal_mode=WAL&_txlock=immediate&_cache_size=-%d", dsn, max(o.CacheKiB, 2000))); err != nil {
-		return nil, err
-	}
 	db.writer.SetMaxOpenConns(1) // writers queue here, and not in SQLite's sleeping retries
 	if db.readers, err = sql.Open("sqlite3", dsn+"&_query_only=1"); err != nil {
 		return nil, errors.Join(err, db.writer.Close())
@@ -101,6 +101,8 @@ func (db *DB) migrate(ctx context.Context) error {
 	options := []goose.ProviderOption{goose.WithDisableGlobalRegistry(true)}
 	if db.postgres {
 		dialect, exists = goose.DialectPostgres, `SELECT count(to_regclass('goose_db_version'))`
+	}
+	if db.postgres && !db.options.Pooled { // its lock would stay on a connection that others then use
 		locker, err := lock.NewPostgresSessionLocker(lock.WithLockTimeout(1, 300))
 		if err != nil {
 			return err
@@ -121,7 +123,7 @@ func (db *DB) migrate(ctx context.Context) error {
 	case err != nil, version == known:
 		return err
 	case version > known:
-		return Newer(db.name, version, known)
+		return durable.Newer(db.name, version, known)
 	case version == 0 && !db.options.Create:
 		return db.options.Damaged(fmt.Errorf("%s is empty", db.name))
 	}
@@ -129,13 +131,20 @@ func (db *DB) migrate(ctx context.Context) error {
 	return err
 }
 
-// Newer returns the refusal of a store that a later version of the program wrote.
-func Newer(name string, format, known int64) error {
-	return hint.With(fmt.Errorf("%s has format %d, and this version of Passalong reads up to %d", name, format, known), "update Passalong")
-}
-
 // Close closes the database.
 func (db *DB) Close() error { return errors.Join(db.readers.Close(), db.writer.Close()) }
+
+// TryCommit returns nil if PostgreSQL takes a write, and its synchronous standby confirms it. It changes no table.
+// SQLite is not tried, since a full disk must not stop what only reads.
+func (db *DB) TryCommit(ctx context.Context) error {
+	if !db.postgres {
+		return nil
+	}
+	return db.Write(ctx, func(tx *Tx) error {
+		// The first is refused where writes are. The second gives the commit something to wait for.
+		return tx.Exec(`DELETE FROM goose_db_version WHERE false; SELECT pg_logical_emit_message(true, 'passalong', '')`)
+	})
+}
 
 // Check looks through a SQLite file for damage.
 func (db *DB) Check(ctx context.Context) error {
@@ -154,17 +163,16 @@ type explained struct{ error }
 
 func (e explained) Unwrap() error { return e.error }
 
-// explain knows SQLite's errors by their text, because the driver's error type exists only under cgo.
+// explain turns SQLite's reports of damage and of a full disk into the project's own.
 func (db *DB) explain(err error) error {
 	if _, done := errors.AsType[explained](err); err == nil || done {
 		return err
 	}
-	switch text := err.Error(); {
-	case strings.HasSuffix(text, "database disk image is malformed"), strings.HasSuffix(text, "file is not a database"),
-		strings.HasPrefix(text, "malformed database schema"), text == "unsupported file format":
+	switch {
+	case isDamage(err):
 		return explained{db.options.Damaged(err)}
-	case strings.HasSuffix(text, "database or disk is full"), strings.HasPrefix(text, "disk I/O error: no space left"):
-		return explained{hint.With(fmt.Errorf("the disk that holds %s is full: %w", db.name, syscall.ENOSPC), "free some space and try again; nothing was lost")}
+	case isFull(err):
+		return explained{durable.DiskFull(db.name, syscall.ENOSPC)}
 	}
 	return err
 }

@@ -13,9 +13,10 @@ import (
 
 // A Tx runs statements, which mark their arguments with "?".
 type Tx struct {
-	db  *DB
-	ctx context.Context
-	on  interface {
+	db      *DB
+	ctx     context.Context
+	waiting context.Context // if not nil, ctx with the mark of Pipeline
+	on      interface {
 		ExecContext(context.Context, string, ...any) (sql.Result, error)
 		QueryContext(context.Context, string, ...any) (*sql.Rows, error)
 	}
@@ -44,7 +45,7 @@ func (db *DB) At(ctx context.Context) *Tx {
 	if !db.postgres {
 		ctx = context.WithoutCancel(ctx)
 	}
-	return &Tx{db, ctx, db.readers}
+	return &Tx{db: db, ctx: ctx, on: db.readers}
 }
 
 func (db *DB) transact(ctx context.Context, pool *sql.DB, options *sql.TxOptions, run func(*Tx) error) error {
@@ -57,13 +58,21 @@ func (db *DB) transact(ctx context.Context, pool *sql.DB, options *sql.TxOptions
 	if !db.postgres {
 		statements = context.WithoutCancel(ctx) // watching costs SQLite dearly, and ctx still ends the transaction
 	}
-	if err = run(&Tx{db, statements, tx}); err == nil {
+	if err = run(&Tx{db: db, ctx: statements, on: tx}); err == nil {
 		err = tx.Commit()
 	}
 	if errors.Is(err, sql.ErrTxDone) && ctx.Err() != nil {
 		return ctx.Err()
 	}
 	return db.explain(err)
+}
+
+// AllowPauses lets a transaction wait for other work, where PostgreSQL would otherwise take its client for gone.
+func (tx *Tx) AllowPauses() error {
+	if !tx.db.postgres {
+		return nil
+	}
+	return tx.Exec(`SET LOCAL idle_in_transaction_session_timeout = 0`)
 }
 
 // ForUpdate returns the clause that keeps other writers off the selected rows
@@ -89,14 +98,35 @@ func (tx *Tx) bind(query string, args []any) (string, []any) {
 		if value, err := driver.DefaultParameterConverter.ConvertValue(arg); err == nil {
 			plain[i] = value
 		}
+		if b, isBytes := plain[i].([]byte); isBytes && tx.waiting != nil {
+			plain[i] = slices.Clone(b) // the caller may change them before they are sent
+		}
 	}
 	return numbered.String() + query, plain
 }
 
+type mayWait struct{}
+
+// Pipeline lets PostgreSQL's driver hold each later Exec of a transaction until its next
+// query or its commit, which then reports any failure. Nothing outside it may wait for one to run.
+func (tx *Tx) Pipeline() {
+	if tx.db.postgres {
+		tx.waiting = context.WithValue(tx.ctx, mayWait{}, true)
+	}
+}
+
+// MayWait tells a driver that the statement which ctx came with may be held.
+func MayWait(ctx context.Context) bool { return ctx.Value(mayWait{}) != nil }
+
 // Exec runs a statement.
 func (tx *Tx) Exec(query string, args ...any) error {
-	_, err := tx.Changed(query, args...)
-	return err
+	ctx := tx.ctx
+	query, args = tx.bind(query, args)
+	if tx.waiting != nil {
+		ctx = tx.waiting
+	}
+	_, err := tx.on.ExecContext(ctx, query, args...)
+	return tx.db.explain(err)
 }
 
 // Changed runs a statement and reports whether it changed a row.
