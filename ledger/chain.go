@@ -21,6 +21,12 @@ const (
 	Relay      Kind = "relay"      // a relay's share of a receipt
 	Oversigned Kind = "oversigned" // what a buyer's receipts were worth beyond their budget
 	Payout     Kind = "payout"     // money paid out by the operator
+	Refund     Kind = "refund"     // the price of an item, returned
+	Reversal   Kind = "reversal"   // a credit or a payout, undone
+	Moved      Kind = "moved"      // a balance that went to another account, or came from one
+	Duplicate  Kind = "duplicate"  // a voucher's second use, which a restore let through, undone
+	Advance    Kind = "advance"    // lent by the provider, to cover what came back after a restore
+	Repayment  Kind = "repayment"  // of an advance
 )
 
 // An Entry is one change to an account's balance.
@@ -30,7 +36,7 @@ type Entry struct {
 	Kind    Kind
 	Amount  pricing.Money
 	Balance pricing.Money // after the entry
-	Item    ItemID        // if it concerns one
+	Item    ItemID        // if it concerns one; the provider may add "#" and a tag of its own
 }
 
 // A Chain sums up an account's entries so far. That of a new account has only Account set.

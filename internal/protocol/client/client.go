@@ -10,7 +10,6 @@ import (
 
 	"passalong/internal/protocol/ids"
 	"passalong/internal/protocol/wire"
-	"passalong/internal/text/hint"
 	"passalong/ledger"
 	"passalong/pricing"
 )
@@ -29,11 +28,18 @@ type Transport interface {
 var errNotAnAnswer = errors.New("what came back is not its answer")
 
 func loginPage() error {
-	return hint.With(Unreachable(errNotAnAnswer), "check the link, and whether this network wants you to log in first")
+	return errLoginPage.Wrap(Unreachable(errNotAnAnswer), nil)
 }
 
-// Send makes one call. Every failure but a cancellation is ErrUnreachable.
+// Send makes one call. Every failure but a cancellation is ErrUnreachable or ErrTooOld.
 func Send(ctx context.Context, t Transport, call *wire.Call) ([]byte, error) {
+	if isLater(call, "kind", lastFirstCall) {
+		return sendLater(ctx, t, call)
+	}
+	return send(ctx, t, call)
+}
+
+func send(ctx context.Context, t Transport, call *wire.Call) ([]byte, error) {
 	reply, err := t.Exchange(ctx, wire.Encode(call))
 	switch {
 	case err != nil && errors.Is(ctx.Err(), context.Canceled):
@@ -65,6 +71,8 @@ func Ask(ctx context.Context, t Transport, key ed25519.PrivateKey, provider ids.
 		return nil, Unreachable(errNotAnAnswer)
 	case !signer.Equal(providerKey):
 		return nil, KeyChanged()
+	case wasIgnored(request, &answer):
+		return nil, ErrTooOld
 	}
 	return &answer, nil
 }
@@ -111,8 +119,8 @@ func Hello(ctx context.Context, t Transport, link Link) (Terms, error) {
 		return Terms{}, loginPage()
 	}
 	if got := Fingerprint(terms.Provider); link.Fingerprint != "" && got != link.Fingerprint {
-		return Terms{}, hint.With(fmt.Errorf("%w: the link has fingerprint %s, and %s answers with %s", ErrKeyChanged, link.Fingerprint, link.URL, got),
-			"this may be an impostor; ask the provider for its link")
+		mismatch := fmt.Errorf("the link has fingerprint %s, and %s answers with %s", link.Fingerprint, link.URL, got)
+		return Terms{}, errFingerprint.Wrap(ErrKeyChanged.Wrap(mismatch, nil), nil)
 	}
 	return terms, nil
 }

@@ -2,31 +2,43 @@ package client
 
 import (
 	"errors"
-	"fmt"
 
-	"passalong/internal/text/hint"
 	"passalong/internal/text/plain"
+	"passalong/internal/text/problem"
 )
 
-// ErrUnreachable reports that no answer of the provider's came back. It may
-// still have acted on the request, which is safe to send again.
-var ErrUnreachable = errors.New("the provider is out of reach")
+var (
+	// ErrUnreachable reports that no answer of the provider's came back. It may
+	// still have acted on the request, which is safe to send again.
+	ErrUnreachable = problem.Define("link.unreachable", "the provider is out of reach: {cause}")
+	// ErrKeyChanged reports an answer signed by another key than the pinned one.
+	ErrKeyChanged = problem.Define("link.key-changed", "the provider's key has changed: {cause}")
 
-// ErrKeyChanged reports an answer signed by another key than the pinned one.
-var ErrKeyChanged = errors.New("the provider's key has changed")
+	errLoginPage   = problem.Define("link.login-page", "{cause}")
+	errProxy       = problem.Define("link.proxy", "{cause}", "proxy")
+	errWantsTLS    = problem.Define("link.wants-tls", "{cause}")
+	errCertificate = problem.Define("link.certificate", "{cause}")
+	errFingerprint = problem.Define("link.fingerprint", "{cause}")
+	errLinkForm    = problem.Define("link.form", "{link:q} is not a provider's link: {cause}")
+)
 
 // Unreachable returns an ErrUnreachable with its cause.
 func Unreachable(cause error) error {
 	if errors.Is(cause, ErrUnreachable) {
 		return cause
 	}
-	return hint.With(fmt.Errorf("%w: %w", ErrUnreachable, cause), `check the connection, or run "passalong doctor"`)
+	return ErrUnreachable.Wrap(cause, nil)
 }
 
-// KeyChanged returns an ErrKeyChanged with its next step.
+// HasKnownCause reports whether err is an ErrUnreachable of which more is known
+// than that nothing answers: a proxy, a login page or a certificate is at fault.
+func HasKnownCause(err error) bool {
+	return errors.Is(err, errProxy) || errors.Is(err, errLoginPage) || errors.Is(err, errCertificate) || errors.Is(err, errWantsTLS)
+}
+
+// KeyChanged returns an ErrKeyChanged for a device that has joined.
 func KeyChanged() error {
-	return hint.With(fmt.Errorf("%w: it is not the one that this device joined", ErrKeyChanged),
-		"this may be an impostor, so nothing was accepted; ask the provider, and if it is a new one, join it from another --dir")
+	return ErrKeyChanged.Wrap(errors.New("it is not the one that this device joined"), nil)
 }
 
 // Code names the cause of a refusal.
@@ -46,25 +58,19 @@ const (
 	NotFunded   Code = "not-funded"
 	OverCap     Code = "over-cap"
 	NoContent   Code = "no-content"
+	Frozen      Code = "frozen"
 	// OtherProvider is the refusal of a request that names another provider.
 	OtherProvider Code = "other-provider"
 )
 
-const addVoucher = `add a voucher with "passalong redeem CODE"`
-
-var nextSteps = map[Code]string{
-	NoCredit:    addVoucher,
-	Shortfall:   addVoucher,
-	NotFunded:   addVoucher,
-	PriceRaised: "buy it again to agree to the new price",
-	UnknownItem: `see what is on sale with "passalong catalog"`,
-	Withdrawn:   `see what is on sale with "passalong catalog"`,
-	BadVoucher:  "check the code, and that it is for this provider",
-	UsedVoucher: `see the balance with "passalong status"`,
-	NotOwned:    `buy it with "passalong buy ITEM"`,
-	OverCap:     "try again tomorrow",
-	NoContent:   "tell the provider; a neighbour may still have it",
-}
+// refusals has a kind of problem for each Code that a user can act on.
+var refusals = func() map[Code]*problem.Kind {
+	kinds := map[Code]*problem.Kind{}
+	for _, code := range []Code{NoCredit, Shortfall, NotFunded, PriceRaised, UnknownItem, Withdrawn, BadVoucher, UsedVoucher, NotOwned, OverCap, NoContent, Frozen} {
+		kinds[code] = problem.Define(problem.Code("refused."+code), "{cause}")
+	}
+	return kinds
+}()
 
 // A Refusal is the provider's final answer that it will not do what was asked.
 type Refusal struct {
@@ -74,7 +80,11 @@ type Refusal struct {
 
 func (r *Refusal) Error() string { return r.Message }
 
-// Refused returns a Refusal with its next step.
+// Refused returns a Refusal, as a problem if its code is known here.
 func Refused(code Code, message string) error {
-	return hint.With(&Refusal{code, plain.Cut(plain.Line(message), 500)}, nextSteps[code])
+	refusal := &Refusal{Code: code, Message: plain.Cut(plain.Line(message), 500)}
+	if kind := refusals[code]; kind != nil {
+		return kind.Wrap(refusal, nil)
+	}
+	return refusal
 }

@@ -10,10 +10,14 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"os"
+	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
-	"passalong/internal/text/hint"
+	"passalong/internal/system/platform"
+	"passalong/internal/text/problem"
 )
 
 // The provider's routes, below its URL.
@@ -30,16 +34,20 @@ const patience = 30 * time.Second
 type HTTP struct {
 	url    string
 	client *http.Client
+	// rangesDropped says that a proxy has been seen to drop the Range header.
+	rangesDropped atomic.Bool
 }
 
 // NewHTTP returns a Transport to the provider at url.
 func NewHTTP(url string) *HTTP {
-	return &HTTP{url, &http.Client{
+	dialer := platform.Dialer(5 * time.Second)
+	dialer.KeepAlive = -1 // its probes would cross the link all day
+	return &HTTP{url: url, client: &http.Client{
 		Transport: &http.Transport{
 			Proxy:                  http.ProxyFromEnvironment,
-			DialContext:            (&net.Dialer{Timeout: 5 * time.Second}).DialContext,
+			DialContext:            dialer.DialContext,
 			TLSHandshakeTimeout:    10 * time.Second,
-			IdleConnTimeout:        time.Minute,
+			IdleConnTimeout:        KeepIdle - 30*time.Second,
 			MaxIdleConnsPerHost:    8,
 			MaxResponseHeaderBytes: 64 << 10,
 			DisableCompression:     true,
@@ -78,13 +86,36 @@ func (h *HTTP) Exchange(ctx context.Context, request []byte) ([]byte, error) {
 
 func (h *HTTP) unexpected(response *http.Response) error {
 	if response.StatusCode/100 == 3 {
-		return Unreachable(fmt.Errorf("%s redirects to %.120q", h.url, response.Header.Get("Location")))
+		return errLoginPage.Wrap(Unreachable(fmt.Errorf("%s redirects to %.120q", h.url, response.Header.Get("Location"))), nil)
+	}
+	if proxy := proxyOf(response.Request); proxy != "" && slices.Contains(proxyStatuses, response.StatusCode) {
+		return proxyFailed(proxy, fmt.Errorf("it answers %d %s", response.StatusCode, http.StatusText(response.StatusCode)))
+	}
+	if response.StatusCode == http.StatusNetworkAuthenticationRequired {
+		return loginPage()
 	}
 	err := fmt.Errorf("%s answers %d %s", h.url, response.StatusCode, http.StatusText(response.StatusCode))
 	if response.StatusCode == http.StatusBadRequest && response.TLS == nil {
-		return hint.With(fmt.Errorf("%w: %w", ErrUnreachable, err), "if the provider uses TLS, its link starts with https://")
+		return errWantsTLS.Wrap(Unreachable(err), nil)
 	}
 	return Unreachable(err)
+}
+
+// proxyStatuses are those with which a proxy speaks for itself.
+var proxyStatuses = []int{
+	http.StatusForbidden, http.StatusProxyAuthRequired, http.StatusBadGateway, http.StatusServiceUnavailable, http.StatusGatewayTimeout,
+}
+
+// proxyOf returns the host of the proxy that a request goes through, without its password, or "".
+func proxyOf(request *http.Request) string {
+	if proxy, _ := http.ProxyFromEnvironment(request); proxy != nil {
+		return proxy.Host
+	}
+	return ""
+}
+
+func proxyFailed(proxy string, cause error) error {
+	return errProxy.Wrap(Unreachable(fmt.Errorf("the way to it is the proxy %s: %w", proxy, cause)), problem.Values{"proxy": proxy})
 }
 
 var errStalled = errors.New("it stopped answering")
@@ -104,14 +135,22 @@ func (h *HTTP) do(ctx context.Context, method, path string, header http.Header, 
 	response, err := h.client.Do(request)
 	if err != nil {
 		defer cancel(nil)
-		return nil, failure(ctx, err)
+		return nil, h.failure(ctx, request, err)
 	}
-	response.Body = &watchedBody{response.Body, ctx, cancel, timer}
+	response.Body = &watchedBody{
+		body: response.Body, cancel: cancel, timer: timer,
+		explain: func(err error) error { return h.failure(ctx, request, err) },
+	}
 	return response, nil
 }
 
-func failure(ctx context.Context, err error) error {
-	if cause := context.Cause(ctx); errors.Is(cause, errStalled) {
+// failure explains an error of net/http.
+func (h *HTTP) failure(ctx context.Context, request *http.Request, err error) error {
+	cause := context.Cause(ctx)
+	if !errors.Is(cause, context.Canceled) {
+		h.Close() // if the link has been away, the idle connections are dead too
+	}
+	if errors.Is(cause, errStalled) {
 		return Unreachable(cause)
 	} else if errors.Is(ctx.Err(), context.Canceled) {
 		return ctx.Err()
@@ -119,18 +158,26 @@ func failure(ctx context.Context, err error) error {
 	if wrapped, ok := errors.AsType[*url.Error](err); ok {
 		err = wrapped.Err
 	}
+	if op, ok := errors.AsType[*net.OpError](err); ok && (op.Op == "dial" || op.Op == "proxyconnect") {
+		err = op.Err // its address says nothing new
+		if call, ok := errors.AsType[*os.SyscallError](err); ok {
+			err = call.Err
+		}
+		if proxy := proxyOf(request); proxy != "" {
+			return proxyFailed(proxy, err)
+		}
+	}
 	if untrusted, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
-		return hint.With(fmt.Errorf("%w: its TLS certificate is not trusted: %w", ErrUnreachable, untrusted.Err),
-			"check this device's clock; the certificate must name the link's host, and come from an authority that this device trusts")
+		return errCertificate.Wrap(Unreachable(fmt.Errorf("its TLS certificate is not trusted: %w", untrusted.Err)), nil)
 	}
 	return Unreachable(err)
 }
 
 type watchedBody struct {
-	body   io.ReadCloser
-	ctx    context.Context
-	cancel context.CancelCauseFunc
-	timer  *time.Timer
+	body    io.ReadCloser
+	explain func(error) error
+	cancel  context.CancelCauseFunc
+	timer   *time.Timer
 }
 
 func (b *watchedBody) Read(p []byte) (int, error) {
@@ -138,7 +185,7 @@ func (b *watchedBody) Read(p []byte) (int, error) {
 	n, err := b.body.Read(p)
 	b.timer.Stop()
 	if err != nil && !errors.Is(err, io.EOF) {
-		err = failure(b.ctx, err)
+		err = b.explain(err)
 	}
 	return n, err
 }

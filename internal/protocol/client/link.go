@@ -3,14 +3,15 @@ package client
 import (
 	"encoding/base32"
 	"errors"
-	"fmt"
+	"net"
 	"net/url"
 	"regexp"
 	"strings"
 
 	"passalong/internal/protocol/ids"
 	"passalong/internal/protocol/wire"
-	"passalong/internal/text/hint"
+	"passalong/internal/text/plain"
+	"passalong/internal/text/problem"
 )
 
 // A Link says where a provider is and, unless Fingerprint is empty, which key it must have.
@@ -33,18 +34,43 @@ func Fingerprint(provider ids.Provider) string {
 
 var fingerprintForm = regexp.MustCompile(`^[a-z2-7]{26}$`)
 
-// ParseLink reads "URL#fingerprint" or a bare URL. With no scheme, it is http.
+// IsFingerprint reports whether s has the form of one.
+func IsFingerprint(s string) bool { return fingerprintForm.MatchString(s) }
+
+// SameAddress reports whether the URLs of two links lead to one server, however they are spelt.
+func SameAddress(a, b string) bool {
+	place := func(address string) string {
+		u, err := url.Parse(address)
+		if err != nil {
+			return address
+		}
+		host, port := strings.TrimSuffix(strings.ToLower(u.Hostname()), "."), u.Port()
+		if ip := net.ParseIP(host); host == "localhost" || ip.Equal(net.IPv6loopback) {
+			host = "127.0.0.1"
+		}
+		if port == "80" || port == "443" {
+			port = ""
+		}
+		return host + " " + port + " " + strings.TrimRight(u.Path, "/")
+	}
+	return place(a) == place(b)
+}
+
+// ParseLink reads "URL#fingerprint" or a bare URL, which with no scheme is http, or the provider in an [AppLink].
 func ParseLink(s string) (Link, error) {
+	if IsAppLink(s) {
+		link, err := ParseAppLink(s)
+		return link.Provider, err
+	}
 	link, err := parseLink(s)
 	if err != nil {
-		return Link{}, hint.Usage(hint.With(fmt.Errorf("%.120q is not a provider's link: %w", s, err),
-			`one looks like http://host:8470#fingerprint; the provider gets it from "passalong provider link"`))
+		return Link{}, problem.Usage(errLinkForm.Wrap(err, problem.Values{"link": plain.Cut(s, 120)}))
 	}
 	return link, nil
 }
 
 func parseLink(s string) (Link, error) {
-	address, fingerprint, pinned := strings.Cut(strings.Trim(strings.TrimSpace(s), `<>"'`), "#")
+	address, fingerprint, pinned := strings.Cut(unquote(s), "#")
 	if _, err := ids.Provider(fingerprint).Key(); err == nil {
 		fingerprint = Fingerprint(ids.Provider(fingerprint))
 	}
@@ -57,12 +83,16 @@ func parseLink(s string) (Link, error) {
 	}
 	u, err := url.Parse(address)
 	switch {
-	case err != nil || u.Hostname() == "" || len(address) > 2000:
+	case err != nil || u.Hostname() == "" || len(u.String()) > 2000: // as it is stored, with its escapes
 		return Link{}, errors.New("it has no valid address")
 	case u.Scheme != "http" && u.Scheme != "https":
 		return Link{}, errors.New("it must start with http:// or https://")
 	case u.User != nil || u.RawQuery != "" || u.ForceQuery:
 		return Link{}, errors.New("it cannot hold a user name or a query")
 	}
-	return Link{strings.TrimRight(u.String(), "/"), fingerprint}, nil
+	address = strings.TrimRight(u.String(), "/")
+	if unquote(address) != address { // it would be read again as another
+		return Link{}, errors.New("its address ends in a quote or a bracket")
+	}
+	return Link{address, fingerprint}, nil
 }

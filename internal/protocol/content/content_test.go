@@ -26,7 +26,7 @@ func sealRandom(t *testing.T, size int) (*Store, []byte, Sealed) {
 	data := make([]byte, size)
 	must(rand.NewChaCha8([32]byte{1}).Read(data))
 	store := must(OpenStore(t.TempDir()))
-	return store, data, must(store.Seal(t.Context(), bytes.NewReader(data), int64(size)))
+	return store, data, must(store.SealUnsynced(t.Context(), bytes.NewReader(data), int64(size)))
 }
 
 func open(t *testing.T, store *Store, root ids.Root) *Blob {
@@ -59,7 +59,7 @@ func TestSealedItemHasItsBlake3RootAndOpensOnlyWithItsKey(t *testing.T) {
 func TestSealRefusesAFileThatChangesSizeOrIsTooLarge(t *testing.T) {
 	store := must(OpenStore(t.TempDir()))
 	for _, claimed := range []int64{99, 101, MaxSize + 1} {
-		if _, err := store.Seal(t.Context(), bytes.NewReader(make([]byte, 100)), claimed); err == nil {
+		if _, err := store.SealUnsynced(t.Context(), bytes.NewReader(make([]byte, 100)), claimed); err == nil {
 			t.Errorf("sealed 100 bytes as %d", claimed)
 		}
 	}

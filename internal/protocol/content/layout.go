@@ -27,16 +27,19 @@ func statesAt(size int64) int64 { return size + TreeSize(size) }
 // FileSize returns the room on disk that a blob of size bytes takes.
 func FileSize(size int64) int64 { return statesAt(size) + int64(Chunks(size)) + trailerSize }
 
-// sizeOfFile undoes FileSize.
-func sizeOfFile(fileSize int64) int64 {
+// SizeOfFile undoes FileSize.
+func SizeOfFile(fileSize int64) int64 {
 	const perChunk = ChunkSize + leafSize + 1
 	body := fileSize - trailerSize
 	return body - (body+perChunk-1)/perChunk*(leafSize+1)
 }
 
+func trailerOf(size int64) []byte {
+	return binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint32([]byte(magic), formatVersion), uint64(size))
+}
+
 func writeTrailer(f *os.File, size int64) error {
-	trailer := binary.BigEndian.AppendUint32([]byte(magic), formatVersion)
-	_, err := f.WriteAt(binary.BigEndian.AppendUint64(trailer, uint64(size)), FileSize(size)-trailerSize)
+	_, err := f.WriteAt(trailerOf(size), FileSize(size)-trailerSize)
 	return err
 }
 
@@ -61,7 +64,7 @@ func readTrailer(f *os.File) (int64, error) {
 		return 0, fmt.Errorf("%s has format %d, from a newer Passalong", f.Name(), v)
 	}
 	size := int64(binary.BigEndian.Uint64(trailer[len(magic)+4:]))
-	if size <= 0 || size != sizeOfFile(info.Size()) {
+	if size <= 0 || size != SizeOfFile(info.Size()) {
 		return 0, damaged
 	}
 	return size, nil

@@ -4,8 +4,9 @@ import (
 	"bufio"
 	"bytes"
 	"context"
+	"crypto/rand"
+	"encoding/base64"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 
@@ -13,9 +14,11 @@ import (
 
 	"passalong/internal/protocol/ids"
 	"passalong/internal/system/durable"
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 	"passalong/internal/text/units"
 )
+
+var errTooLarge = problem.Define("content.too-large", "{size} is over the limit of 256 GiB for an item")
 
 // A Key opens one version of an item. It is age's file key.
 type Key [16]byte
@@ -30,11 +33,19 @@ type Sealed struct {
 
 var errChanged = errors.New("the file changed size while it was being read")
 
-// Seal encrypts the size bytes of r under a fresh key and stores the result.
-// It returns once the blob is on disk.
-func (s *Store) Seal(ctx context.Context, r io.Reader, size int64) (Sealed, error) {
+// Sync puts blobs that SealUnsynced made on disk.
+func (s *Store) Sync(roots []ids.Root) error {
+	var files []string
+	for _, root := range roots {
+		files = append(files, s.path(root, true))
+	}
+	return durable.SyncAll(s.dir, files)
+}
+
+// SealUnsynced encrypts the size bytes of r under a fresh key and stores the result. Nothing may rely on it before [Store.Sync].
+func (s *Store) SealUnsynced(ctx context.Context, r io.Reader, size int64) (Sealed, error) {
 	if size < 0 || size > MaxSize {
-		return Sealed{}, hint.With(fmt.Errorf("%s is over the limit of 256 GiB for an item", units.Size(size)), "split the file")
+		return Sealed{}, errTooLarge.With(problem.Values{"size": units.Size(size).String()})
 	}
 	f, err := os.CreateTemp(s.dir, "seal-*.tmp")
 	if err != nil {
@@ -42,7 +53,7 @@ func (s *Store) Seal(ctx context.Context, r io.Reader, size int64) (Sealed, erro
 	}
 	sealed, err := sealInto(ctx, f, r, size)
 	if err = errors.Join(err, f.Close()); err == nil {
-		err = durable.Rename(f.Name(), s.path(sealed.Root, true))
+		err = os.Rename(f.Name(), s.path(sealed.Root, true))
 	}
 	if err != nil {
 		_ = os.Remove(f.Name())
@@ -82,20 +93,25 @@ func sealInto(ctx context.Context, f *os.File, r io.Reader, size int64) (Sealed,
 	if err := errors.Join(tree.Flush(), writeTrailer(f, total)); err != nil {
 		return sealed, err
 	}
-	if sealed.Root, err = rootOf(bufio.NewReader(io.NewSectionReader(f, total, TreeSize(total))), Chunks(total)); err != nil {
-		return sealed, err
-	}
-	return sealed, f.Sync()
+	sealed.Root, err = rootOf(bufio.NewReader(io.NewSectionReader(f, total, TreeSize(total))), Chunks(total))
+	return sealed, err
 }
 
-// encrypt returns the sealed stream of r with its key and length. The identity
-// that age wants is thrown away: licences carry the file key.
+// noRecipient notes the file key, which licences carry. Its stanza has the form of an X25519
+// recipient's, but is random, so that no identity opens the file.
+type noRecipient struct{ key Key }
+
+func (n *noRecipient) Wrap(fileKey []byte) ([]*age.Stanza, error) {
+	n.key = Key(fileKey)
+	var random [64]byte
+	_, _ = rand.Read(random[:]) // never fails
+	return []*age.Stanza{{Type: "X25519", Args: []string{base64.RawStdEncoding.EncodeToString(random[:32])}, Body: random[32:]}}, nil
+}
+
+// encrypt returns the sealed stream of r with its key and length.
 func encrypt(r io.Reader, size int64) (Sealed, io.Reader, error) {
-	identity, err := age.GenerateX25519Identity()
-	if err != nil {
-		return Sealed{}, nil, err
-	}
-	stream, err := age.EncryptReader(r, identity.Recipient())
+	var nobody noRecipient
+	stream, err := age.EncryptReader(r, &nobody)
 	if err != nil {
 		return Sealed{}, nil, err
 	}
@@ -104,13 +120,9 @@ func encrypt(r io.Reader, size int64) (Sealed, io.Reader, error) {
 	if err != nil {
 		return Sealed{}, nil, err
 	}
-	key, err := age.DecryptHeader(header, identity)
-	if err != nil {
-		return Sealed{}, nil, err
-	}
 	const nonce, tag, piece = 16, 16, 64 << 10 // of age's payload
 	pieces := max(1, (size+piece-1)/piece)
-	sealed := Sealed{Size: size, SealedSize: int64(len(header)) + nonce + size + pieces*tag, Key: Key(key)}
+	sealed := Sealed{Size: size, SealedSize: int64(len(header)) + nonce + size + pieces*tag, Key: nobody.key}
 	return sealed, io.MultiReader(&start, stream), nil
 }
 

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"passalong/internal/protocol/ids"
+	"passalong/internal/system/platform"
 )
 
 // MaxSize is the limit on an item's opened size.
@@ -126,6 +127,16 @@ func (s *Store) Create(root ids.Root, size int64) (*Blob, error) {
 	return b, nil
 }
 
+// Allocated returns the room on disk that the part or the blob of root has taken already.
+func (s *Store) Allocated(root ids.Root) int64 {
+	for _, whole := range []bool{true, false} {
+		if info, err := os.Stat(s.path(root, whole)); err == nil {
+			return platform.Allocated(info)
+		}
+	}
+	return 0
+}
+
 // Remove deletes the blob or part of root. One that is open is hidden at once
 // and deleted when its last user closes it.
 func (s *Store) Remove(root ids.Root) error {
@@ -194,7 +205,7 @@ func (s *Store) List() ([]File, error) {
 			continue
 		}
 		if info, err := entry.Info(); err == nil {
-			files = append(files, File{root, max(sizeOfFile(info.Size()), 1), suffix == wholeSuffix, info.ModTime()})
+			files = append(files, File{root, max(SizeOfFile(info.Size()), 1), suffix == wholeSuffix, info.ModTime()})
 		}
 	}
 	return files, nil

@@ -81,7 +81,7 @@ func (x Reply_Kind) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Reply_Kind.Descriptor instead.
 func (Reply_Kind) EnumDescriptor() ([]byte, []int) {
-	return file_peer_proto_rawDescGZIP(), []int{7, 0}
+	return file_peer_proto_rawDescGZIP(), []int{9, 0}
 }
 
 // Control is one message of the control stream. Any of its parts may be set.
@@ -92,6 +92,7 @@ type Control struct {
 	Summary       *Summary               `protobuf:"bytes,3,opt,name=summary,proto3" json:"summary,omitempty"`
 	Lookup        *Lookup                `protobuf:"bytes,4,opt,name=lookup,proto3" json:"lookup,omitempty"`
 	Found         *Found                 `protobuf:"bytes,5,opt,name=found,proto3" json:"found,omitempty"`
+	Note          []byte                 `protobuf:"bytes,6,opt,name=note,proto3" json:"note,omitempty"` // a Note
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -161,6 +162,13 @@ func (x *Control) GetFound() *Found {
 	return nil
 }
 
+func (x *Control) GetNote() []byte {
+	if x != nil {
+		return x.Note
+	}
+	return nil
+}
+
 type Presence struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
@@ -169,6 +177,7 @@ type Presence struct {
 	Sharing       bool                   `protobuf:"varint,4,opt,name=sharing,proto3" json:"sharing,omitempty"` // the sender serves and relays
 	Circle        uint64                 `protobuf:"fixed64,5,opt,name=circle,proto3" json:"circle,omitempty"`  // the XOR of the tags of the sender and all its neighbours
 	Neighbours    uint32                 `protobuf:"varint,6,opt,name=neighbours,proto3" json:"neighbours,omitempty"`
+	Port          uint32                 `protobuf:"varint,7,opt,name=port,proto3" json:"port,omitempty"` // where the sender listens, at the address of this connection; first message only
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -241,6 +250,13 @@ func (x *Presence) GetCircle() uint64 {
 func (x *Presence) GetNeighbours() uint32 {
 	if x != nil {
 		return x.Neighbours
+	}
+	return 0
+}
+
+func (x *Presence) GetPort() uint32 {
+	if x != nil {
+		return x.Port
 	}
 	return 0
 }
@@ -450,6 +466,176 @@ func (x *Found) GetDone() bool {
 	return false
 }
 
+// Note is news for a neighbour, which needs no answer. One part is set.
+type Note struct {
+	state          protoimpl.MessageState `protogen:"open.v1"`
+	Fetching       *Fetching              `protobuf:"bytes,1,opt,name=fetching,proto3" json:"fetching,omitempty"`
+	CatalogChecked bool                   `protobuf:"varint,2,opt,name=catalog_checked,json=catalogChecked,proto3" json:"catalog_checked,omitempty"` // the sender has just asked the provider for news
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
+}
+
+func (x *Note) Reset() {
+	*x = Note{}
+	mi := &file_peer_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Note) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Note) ProtoMessage() {}
+
+func (x *Note) ProtoReflect() protoreflect.Message {
+	mi := &file_peer_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Note.ProtoReflect.Descriptor instead.
+func (*Note) Descriptor() ([]byte, []int) {
+	return file_peer_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *Note) GetFetching() *Fetching {
+	if x != nil {
+		return x.Fetching
+	}
+	return nil
+}
+
+func (x *Note) GetCatalogChecked() bool {
+	if x != nil {
+		return x.CatalogChecked
+	}
+	return false
+}
+
+// Fetching is the whole state of the sender's download of one item.
+type Fetching struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Root          []byte                 `protobuf:"bytes,1,opt,name=root,proto3" json:"root,omitempty"`
+	First         bool                   `protobuf:"varint,2,opt,name=first,proto3" json:"first,omitempty"`                             // the receiver answers with its own state, if it fetches the item too
+	Ended         bool                   `protobuf:"varint,3,opt,name=ended,proto3" json:"ended,omitempty"`                             // the sender has stopped, whole or not
+	Have          []uint32               `protobuf:"varint,4,rep,packed,name=have,proto3" json:"have,omitempty"`                        // the bounds of the runs of chunks that it serves: first, end, first, end, ...
+	Able          bool                   `protobuf:"varint,5,opt,name=able,proto3" json:"able,omitempty"`                               // it can take a turn at the origin
+	Load          uint32                 `protobuf:"varint,6,opt,name=load,proto3" json:"load,omitempty"`                               // the lowest has the next turn
+	ClaimFirst    uint32                 `protobuf:"varint,7,opt,name=claim_first,json=claimFirst,proto3" json:"claim_first,omitempty"` // the chunks that it is reading from the origin now
+	ClaimEnd      uint32                 `protobuf:"varint,8,opt,name=claim_end,json=claimEnd,proto3" json:"claim_end,omitempty"`
+	Received      uint64                 `protobuf:"varint,9,opt,name=received,proto3" json:"received,omitempty"`                  // all its bytes from the origin, verified or not
+	UnderWay      bool                   `protobuf:"varint,10,opt,name=under_way,json=underWay,proto3" json:"under_way,omitempty"` // bytes of this claim have arrived
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Fetching) Reset() {
+	*x = Fetching{}
+	mi := &file_peer_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Fetching) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Fetching) ProtoMessage() {}
+
+func (x *Fetching) ProtoReflect() protoreflect.Message {
+	mi := &file_peer_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Fetching.ProtoReflect.Descriptor instead.
+func (*Fetching) Descriptor() ([]byte, []int) {
+	return file_peer_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *Fetching) GetRoot() []byte {
+	if x != nil {
+		return x.Root
+	}
+	return nil
+}
+
+func (x *Fetching) GetFirst() bool {
+	if x != nil {
+		return x.First
+	}
+	return false
+}
+
+func (x *Fetching) GetEnded() bool {
+	if x != nil {
+		return x.Ended
+	}
+	return false
+}
+
+func (x *Fetching) GetHave() []uint32 {
+	if x != nil {
+		return x.Have
+	}
+	return nil
+}
+
+func (x *Fetching) GetAble() bool {
+	if x != nil {
+		return x.Able
+	}
+	return false
+}
+
+func (x *Fetching) GetLoad() uint32 {
+	if x != nil {
+		return x.Load
+	}
+	return 0
+}
+
+func (x *Fetching) GetClaimFirst() uint32 {
+	if x != nil {
+		return x.ClaimFirst
+	}
+	return 0
+}
+
+func (x *Fetching) GetClaimEnd() uint32 {
+	if x != nil {
+		return x.ClaimEnd
+	}
+	return 0
+}
+
+func (x *Fetching) GetReceived() uint64 {
+	if x != nil {
+		return x.Received
+	}
+	return 0
+}
+
+func (x *Fetching) GetUnderWay() bool {
+	if x != nil {
+		return x.UnderWay
+	}
+	return false
+}
+
 // Request goes from the buyer towards the holder. One part is set.
 type Request struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -465,7 +651,7 @@ type Request struct {
 
 func (x *Request) Reset() {
 	*x = Request{}
-	mi := &file_peer_proto_msgTypes[5]
+	mi := &file_peer_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -477,7 +663,7 @@ func (x *Request) String() string {
 func (*Request) ProtoMessage() {}
 
 func (x *Request) ProtoReflect() protoreflect.Message {
-	mi := &file_peer_proto_msgTypes[5]
+	mi := &file_peer_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -490,7 +676,7 @@ func (x *Request) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Request.ProtoReflect.Descriptor instead.
 func (*Request) Descriptor() ([]byte, []int) {
-	return file_peer_proto_rawDescGZIP(), []int{5}
+	return file_peer_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Request) GetOpen() *Open {
@@ -547,7 +733,7 @@ type Open struct {
 
 func (x *Open) Reset() {
 	*x = Open{}
-	mi := &file_peer_proto_msgTypes[6]
+	mi := &file_peer_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -559,7 +745,7 @@ func (x *Open) String() string {
 func (*Open) ProtoMessage() {}
 
 func (x *Open) ProtoReflect() protoreflect.Message {
-	mi := &file_peer_proto_msgTypes[6]
+	mi := &file_peer_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -572,7 +758,7 @@ func (x *Open) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Open.ProtoReflect.Descriptor instead.
 func (*Open) Descriptor() ([]byte, []int) {
-	return file_peer_proto_rawDescGZIP(), []int{6}
+	return file_peer_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Open) GetRoot() []byte {
@@ -616,7 +802,7 @@ type Reply struct {
 
 func (x *Reply) Reset() {
 	*x = Reply{}
-	mi := &file_peer_proto_msgTypes[7]
+	mi := &file_peer_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -628,7 +814,7 @@ func (x *Reply) String() string {
 func (*Reply) ProtoMessage() {}
 
 func (x *Reply) ProtoReflect() protoreflect.Message {
-	mi := &file_peer_proto_msgTypes[7]
+	mi := &file_peer_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -641,7 +827,7 @@ func (x *Reply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reply.ProtoReflect.Descriptor instead.
 func (*Reply) Descriptor() ([]byte, []int) {
-	return file_peer_proto_rawDescGZIP(), []int{7}
+	return file_peer_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Reply) GetKind() Reply_Kind {
@@ -683,7 +869,7 @@ type Call struct {
 
 func (x *Call) Reset() {
 	*x = Call{}
-	mi := &file_peer_proto_msgTypes[8]
+	mi := &file_peer_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -695,7 +881,7 @@ func (x *Call) String() string {
 func (*Call) ProtoMessage() {}
 
 func (x *Call) ProtoReflect() protoreflect.Message {
-	mi := &file_peer_proto_msgTypes[8]
+	mi := &file_peer_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -708,7 +894,7 @@ func (x *Call) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Call.ProtoReflect.Descriptor instead.
 func (*Call) Descriptor() ([]byte, []int) {
-	return file_peer_proto_rawDescGZIP(), []int{8}
+	return file_peer_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Call) GetService() string {
@@ -736,7 +922,7 @@ type Answer struct {
 
 func (x *Answer) Reset() {
 	*x = Answer{}
-	mi := &file_peer_proto_msgTypes[9]
+	mi := &file_peer_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -748,7 +934,7 @@ func (x *Answer) String() string {
 func (*Answer) ProtoMessage() {}
 
 func (x *Answer) ProtoReflect() protoreflect.Message {
-	mi := &file_peer_proto_msgTypes[9]
+	mi := &file_peer_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -761,7 +947,7 @@ func (x *Answer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Answer.ProtoReflect.Descriptor instead.
 func (*Answer) Descriptor() ([]byte, []int) {
-	return file_peer_proto_rawDescGZIP(), []int{9}
+	return file_peer_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Answer) GetData() []byte {
@@ -799,7 +985,7 @@ type OriginRange struct {
 
 func (x *OriginRange) Reset() {
 	*x = OriginRange{}
-	mi := &file_peer_proto_msgTypes[10]
+	mi := &file_peer_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -811,7 +997,7 @@ func (x *OriginRange) String() string {
 func (*OriginRange) ProtoMessage() {}
 
 func (x *OriginRange) ProtoReflect() protoreflect.Message {
-	mi := &file_peer_proto_msgTypes[10]
+	mi := &file_peer_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -824,7 +1010,7 @@ func (x *OriginRange) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use OriginRange.ProtoReflect.Descriptor instead.
 func (*OriginRange) Descriptor() ([]byte, []int) {
-	return file_peer_proto_rawDescGZIP(), []int{10}
+	return file_peer_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *OriginRange) GetPass() []byte {
@@ -873,7 +1059,7 @@ type Payment struct {
 
 func (x *Payment) Reset() {
 	*x = Payment{}
-	mi := &file_peer_proto_msgTypes[11]
+	mi := &file_peer_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -885,7 +1071,7 @@ func (x *Payment) String() string {
 func (*Payment) ProtoMessage() {}
 
 func (x *Payment) ProtoReflect() protoreflect.Message {
-	mi := &file_peer_proto_msgTypes[11]
+	mi := &file_peer_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -898,7 +1084,7 @@ func (x *Payment) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Payment.ProtoReflect.Descriptor instead.
 func (*Payment) Descriptor() ([]byte, []int) {
-	return file_peer_proto_rawDescGZIP(), []int{11}
+	return file_peer_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Payment) GetTicket() []byte {
@@ -915,18 +1101,72 @@ func (x *Payment) GetReceipt() []byte {
 	return nil
 }
 
+// Update is the request of the service "update". One field is set.
+type Update struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Catalog       int64                  `protobuf:"varint,1,opt,name=catalog,proto3" json:"catalog,omitempty"` // fetch the catalogue, if yours has a lower serial than this
+	Cover         string                 `protobuf:"bytes,2,opt,name=cover,proto3" json:"cover,omitempty"`      // fetch the cover of this item, if you lack it
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Update) Reset() {
+	*x = Update{}
+	mi := &file_peer_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Update) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Update) ProtoMessage() {}
+
+func (x *Update) ProtoReflect() protoreflect.Message {
+	mi := &file_peer_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Update.ProtoReflect.Descriptor instead.
+func (*Update) Descriptor() ([]byte, []int) {
+	return file_peer_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *Update) GetCatalog() int64 {
+	if x != nil {
+		return x.Catalog
+	}
+	return 0
+}
+
+func (x *Update) GetCover() string {
+	if x != nil {
+		return x.Cover
+	}
+	return ""
+}
+
 var File_peer_proto protoreflect.FileDescriptor
 
 const file_peer_proto_rawDesc = "" +
 	"\n" +
 	"\n" +
-	"peer.proto\x12\x11passalong.peer.v1\"\xed\x01\n" +
+	"peer.proto\x12\x11passalong.peer.v1\"\x81\x02\n" +
 	"\aControl\x12\x10\n" +
 	"\x03run\x18\x01 \x01(\x06R\x03run\x127\n" +
 	"\bpresence\x18\x02 \x01(\v2\x1b.passalong.peer.v1.PresenceR\bpresence\x124\n" +
 	"\asummary\x18\x03 \x01(\v2\x1a.passalong.peer.v1.SummaryR\asummary\x121\n" +
 	"\x06lookup\x18\x04 \x01(\v2\x19.passalong.peer.v1.LookupR\x06lookup\x12.\n" +
-	"\x05found\x18\x05 \x01(\v2\x18.passalong.peer.v1.FoundR\x05found\"\xa2\x01\n" +
+	"\x05found\x18\x05 \x01(\v2\x18.passalong.peer.v1.FoundR\x05found\x12\x12\n" +
+	"\x04note\x18\x06 \x01(\fR\x04note\"\xb6\x01\n" +
 	"\bPresence\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\acatalog\x18\x02 \x01(\x04R\acatalog\x12\x16\n" +
@@ -935,7 +1175,8 @@ const file_peer_proto_rawDesc = "" +
 	"\x06circle\x18\x05 \x01(\x06R\x06circle\x12\x1e\n" +
 	"\n" +
 	"neighbours\x18\x06 \x01(\rR\n" +
-	"neighbours\"S\n" +
+	"neighbours\x12\x12\n" +
+	"\x04port\x18\a \x01(\rR\x04port\"S\n" +
 	"\aSummary\x12\x18\n" +
 	"\areplace\x18\x01 \x01(\bR\areplace\x12\x14\n" +
 	"\x05added\x18\x02 \x03(\aR\x05added\x12\x18\n" +
@@ -950,7 +1191,23 @@ const file_peer_proto_rawDesc = "" +
 	"\x02id\x18\x01 \x01(\x06R\x02id\x12\x14\n" +
 	"\x05route\x18\x02 \x03(\tR\x05route\x12\x16\n" +
 	"\x06chunks\x18\x03 \x01(\fR\x06chunks\x12\x12\n" +
-	"\x04done\x18\x04 \x01(\bR\x04done\"\xca\x01\n" +
+	"\x04done\x18\x04 \x01(\bR\x04done\"h\n" +
+	"\x04Note\x127\n" +
+	"\bfetching\x18\x01 \x01(\v2\x1b.passalong.peer.v1.FetchingR\bfetching\x12'\n" +
+	"\x0fcatalog_checked\x18\x02 \x01(\bR\x0ecatalogChecked\"\xfd\x01\n" +
+	"\bFetching\x12\x12\n" +
+	"\x04root\x18\x01 \x01(\fR\x04root\x12\x14\n" +
+	"\x05first\x18\x02 \x01(\bR\x05first\x12\x14\n" +
+	"\x05ended\x18\x03 \x01(\bR\x05ended\x12\x12\n" +
+	"\x04have\x18\x04 \x03(\rR\x04have\x12\x12\n" +
+	"\x04able\x18\x05 \x01(\bR\x04able\x12\x12\n" +
+	"\x04load\x18\x06 \x01(\rR\x04load\x12\x1f\n" +
+	"\vclaim_first\x18\a \x01(\rR\n" +
+	"claimFirst\x12\x1b\n" +
+	"\tclaim_end\x18\b \x01(\rR\bclaimEnd\x12\x1a\n" +
+	"\breceived\x18\t \x01(\x04R\breceived\x12\x1b\n" +
+	"\tunder_way\x18\n" +
+	" \x01(\bR\bunderWay\"\xca\x01\n" +
 	"\aRequest\x12+\n" +
 	"\x04open\x18\x01 \x01(\v2\x17.passalong.peer.v1.OpenR\x04open\x12\x19\n" +
 	"\x05chunk\x18\x02 \x01(\rH\x00R\x05chunk\x88\x01\x01\x12\x12\n" +
@@ -994,7 +1251,10 @@ const file_peer_proto_rawDesc = "" +
 	"\x06length\x18\x05 \x01(\x03R\x06length\";\n" +
 	"\aPayment\x12\x16\n" +
 	"\x06ticket\x18\x01 \x01(\fR\x06ticket\x12\x18\n" +
-	"\areceipt\x18\x02 \x01(\fR\areceiptB\x1dZ\x1bpassalong/internal/peerwireb\x06proto3"
+	"\areceipt\x18\x02 \x01(\fR\areceipt\"8\n" +
+	"\x06Update\x12\x18\n" +
+	"\acatalog\x18\x01 \x01(\x03R\acatalog\x12\x14\n" +
+	"\x05cover\x18\x02 \x01(\tR\x05coverB&Z$passalong/internal/protocol/peerwireb\x06proto3"
 
 var (
 	file_peer_proto_rawDescOnce sync.Once
@@ -1009,7 +1269,7 @@ func file_peer_proto_rawDescGZIP() []byte {
 }
 
 var file_peer_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_peer_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
+var file_peer_proto_msgTypes = make([]protoimpl.MessageInfo, 15)
 var file_peer_proto_goTypes = []any{
 	(Reply_Kind)(0),     // 0: passalong.peer.v1.Reply.Kind
 	(*Control)(nil),     // 1: passalong.peer.v1.Control
@@ -1017,26 +1277,30 @@ var file_peer_proto_goTypes = []any{
 	(*Summary)(nil),     // 3: passalong.peer.v1.Summary
 	(*Lookup)(nil),      // 4: passalong.peer.v1.Lookup
 	(*Found)(nil),       // 5: passalong.peer.v1.Found
-	(*Request)(nil),     // 6: passalong.peer.v1.Request
-	(*Open)(nil),        // 7: passalong.peer.v1.Open
-	(*Reply)(nil),       // 8: passalong.peer.v1.Reply
-	(*Call)(nil),        // 9: passalong.peer.v1.Call
-	(*Answer)(nil),      // 10: passalong.peer.v1.Answer
-	(*OriginRange)(nil), // 11: passalong.peer.v1.OriginRange
-	(*Payment)(nil),     // 12: passalong.peer.v1.Payment
+	(*Note)(nil),        // 6: passalong.peer.v1.Note
+	(*Fetching)(nil),    // 7: passalong.peer.v1.Fetching
+	(*Request)(nil),     // 8: passalong.peer.v1.Request
+	(*Open)(nil),        // 9: passalong.peer.v1.Open
+	(*Reply)(nil),       // 10: passalong.peer.v1.Reply
+	(*Call)(nil),        // 11: passalong.peer.v1.Call
+	(*Answer)(nil),      // 12: passalong.peer.v1.Answer
+	(*OriginRange)(nil), // 13: passalong.peer.v1.OriginRange
+	(*Payment)(nil),     // 14: passalong.peer.v1.Payment
+	(*Update)(nil),      // 15: passalong.peer.v1.Update
 }
 var file_peer_proto_depIdxs = []int32{
 	2, // 0: passalong.peer.v1.Control.presence:type_name -> passalong.peer.v1.Presence
 	3, // 1: passalong.peer.v1.Control.summary:type_name -> passalong.peer.v1.Summary
 	4, // 2: passalong.peer.v1.Control.lookup:type_name -> passalong.peer.v1.Lookup
 	5, // 3: passalong.peer.v1.Control.found:type_name -> passalong.peer.v1.Found
-	7, // 4: passalong.peer.v1.Request.open:type_name -> passalong.peer.v1.Open
-	0, // 5: passalong.peer.v1.Reply.kind:type_name -> passalong.peer.v1.Reply.Kind
-	6, // [6:6] is the sub-list for method output_type
-	6, // [6:6] is the sub-list for method input_type
-	6, // [6:6] is the sub-list for extension type_name
-	6, // [6:6] is the sub-list for extension extendee
-	0, // [0:6] is the sub-list for field type_name
+	7, // 4: passalong.peer.v1.Note.fetching:type_name -> passalong.peer.v1.Fetching
+	9, // 5: passalong.peer.v1.Request.open:type_name -> passalong.peer.v1.Open
+	0, // 6: passalong.peer.v1.Reply.kind:type_name -> passalong.peer.v1.Reply.Kind
+	7, // [7:7] is the sub-list for method output_type
+	7, // [7:7] is the sub-list for method input_type
+	7, // [7:7] is the sub-list for extension type_name
+	7, // [7:7] is the sub-list for extension extendee
+	0, // [0:7] is the sub-list for field type_name
 }
 
 func init() { file_peer_proto_init() }
@@ -1044,14 +1308,14 @@ func file_peer_proto_init() {
 	if File_peer_proto != nil {
 		return
 	}
-	file_peer_proto_msgTypes[5].OneofWrappers = []any{}
+	file_peer_proto_msgTypes[7].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_peer_proto_rawDesc), len(file_peer_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   12,
+			NumMessages:   15,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -22,6 +22,8 @@ const (
 	MaxRequest = 4 << 20
 	// MaxClaims bounds the receipts, or the licences, in one request.
 	MaxClaims = 1000
+	// MaxShown bounds the entries in one page of a Show.
+	MaxShown = 2000
 	// IDSize is the length of the id of a ticket, an order or a redemption.
 	IDSize = 16
 )

@@ -1,7 +1,6 @@
 package wire
 
 import (
-	"crypto/rand"
 	"errors"
 	"regexp"
 	"strings"
@@ -16,11 +15,10 @@ const voucherAlphabet = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
 
 var voucherForm = regexp.MustCompile(`^[` + voucherAlphabet + `]{20}$`)
 
-// NewVoucher returns a random code.
-func NewVoucher() Voucher {
+// VoucherOf makes a code of the first 20 of some bytes that nobody can guess.
+func VoucherOf(random []byte) Voucher {
 	code := make([]byte, 20)
-	_, _ = rand.Read(code) // never fails
-	for i, b := range code {
+	for i, b := range random[:len(code)] {
 		code[i] = voucherAlphabet[b%32]
 	}
 	return Voucher(code)

@@ -499,7 +499,7 @@ type Entry struct {
 	Kind          string                 `protobuf:"bytes,3,opt,name=kind,proto3" json:"kind,omitempty"`
 	Amount        int64                  `protobuf:"varint,4,opt,name=amount,proto3" json:"amount,omitempty"`
 	Balance       int64                  `protobuf:"varint,5,opt,name=balance,proto3" json:"balance,omitempty"`
-	Item          string                 `protobuf:"bytes,6,opt,name=item,proto3" json:"item,omitempty"`
+	Item          string                 `protobuf:"bytes,6,opt,name=item,proto3" json:"item,omitempty"` // an item's id, or "#" and a tag, or both
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -820,7 +820,11 @@ type Request struct {
 	//	*Request_Redeem
 	//	*Request_Settle
 	//	*Request_Present
+	//	*Request_Show
 	Operation     isRequest_Operation `protobuf_oneof:"operation"`
+	CanShow       bool                `protobuf:"varint,13,opt,name=can_show,json=canShow,proto3" json:"can_show,omitempty"` // the device keeps entries that the provider has lost, to show them
+	Showing       bool                `protobuf:"varint,14,opt,name=showing,proto3" json:"showing,omitempty"`                // it has some left to show
+	Run           []byte              `protobuf:"bytes,15,opt,name=run,proto3" json:"run,omitempty"`                         // random, and new each time that the device's books are opened
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -947,6 +951,36 @@ func (x *Request) GetPresent() *Present {
 	return nil
 }
 
+func (x *Request) GetShow() *Show {
+	if x != nil {
+		if x, ok := x.Operation.(*Request_Show); ok {
+			return x.Show
+		}
+	}
+	return nil
+}
+
+func (x *Request) GetCanShow() bool {
+	if x != nil {
+		return x.CanShow
+	}
+	return false
+}
+
+func (x *Request) GetShowing() bool {
+	if x != nil {
+		return x.Showing
+	}
+	return false
+}
+
+func (x *Request) GetRun() []byte {
+	if x != nil {
+		return x.Run
+	}
+	return nil
+}
+
 type isRequest_Operation interface {
 	isRequest_Operation()
 }
@@ -967,6 +1001,10 @@ type Request_Present struct {
 	Present *Present `protobuf:"bytes,11,opt,name=present,proto3,oneof"`
 }
 
+type Request_Show struct {
+	Show *Show `protobuf:"bytes,12,opt,name=show,proto3,oneof"`
+}
+
 func (*Request_Order) isRequest_Operation() {}
 
 func (*Request_Redeem) isRequest_Operation() {}
@@ -974,6 +1012,8 @@ func (*Request_Redeem) isRequest_Operation() {}
 func (*Request_Settle) isRequest_Operation() {}
 
 func (*Request_Present) isRequest_Operation() {}
+
+func (*Request_Show) isRequest_Operation() {}
 
 type Order struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -1236,6 +1276,119 @@ func (x *Present) GetLicences() [][]byte {
 	return nil
 }
 
+// Show is a page of a ledger that the provider signed and has lost. The last page comes first.
+type Show struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Statement     []byte                 `protobuf:"bytes,1,opt,name=statement,proto3" json:"statement,omitempty"`
+	PreviousHead  []byte                 `protobuf:"bytes,2,opt,name=previous_head,json=previousHead,proto3" json:"previous_head,omitempty"` // of the entry before the first here
+	Entries       []*Entry               `protobuf:"bytes,3,rep,name=entries,proto3" json:"entries,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Show) Reset() {
+	*x = Show{}
+	mi := &file_wire_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Show) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Show) ProtoMessage() {}
+
+func (x *Show) ProtoReflect() protoreflect.Message {
+	mi := &file_wire_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Show.ProtoReflect.Descriptor instead.
+func (*Show) Descriptor() ([]byte, []int) {
+	return file_wire_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *Show) GetStatement() []byte {
+	if x != nil {
+		return x.Statement
+	}
+	return nil
+}
+
+func (x *Show) GetPreviousHead() []byte {
+	if x != nil {
+		return x.PreviousHead
+	}
+	return nil
+}
+
+func (x *Show) GetEntries() []*Entry {
+	if x != nil {
+		return x.Entries
+	}
+	return nil
+}
+
+type Shown struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Done          bool                   `protobuf:"varint,1,opt,name=done,proto3" json:"done,omitempty"`                            // otherwise the provider needs the page before
+	TakenBack     int64                  `protobuf:"varint,2,opt,name=taken_back,json=takenBack,proto3" json:"taken_back,omitempty"` // how many entries it booked
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Shown) Reset() {
+	*x = Shown{}
+	mi := &file_wire_proto_msgTypes[16]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Shown) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Shown) ProtoMessage() {}
+
+func (x *Shown) ProtoReflect() protoreflect.Message {
+	mi := &file_wire_proto_msgTypes[16]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Shown.ProtoReflect.Descriptor instead.
+func (*Shown) Descriptor() ([]byte, []int) {
+	return file_wire_proto_rawDescGZIP(), []int{16}
+}
+
+func (x *Shown) GetDone() bool {
+	if x != nil {
+		return x.Done
+	}
+	return false
+}
+
+func (x *Shown) GetTakenBack() int64 {
+	if x != nil {
+		return x.TakenBack
+	}
+	return 0
+}
+
 // Signed by the provider.
 type Answer struct {
 	state           protoimpl.MessageState `protogen:"open.v1"`
@@ -1251,13 +1404,17 @@ type Answer struct {
 	Grant           *Grant                 `protobuf:"bytes,10,opt,name=grant,proto3" json:"grant,omitempty"`
 	Settled         int64                  `protobuf:"varint,11,opt,name=settled,proto3" json:"settled,omitempty"`
 	Rejections      []*Rejection           `protobuf:"bytes,12,rep,name=rejections,proto3" json:"rejections,omitempty"`
+	Postponed       bool                   `protobuf:"varint,13,opt,name=postponed,proto3" json:"postponed,omitempty"` // the order or voucher must come again once the lost entries are shown
+	Shown           *Shown                 `protobuf:"bytes,14,opt,name=shown,proto3" json:"shown,omitempty"`
+	PreviousRun     []byte                 `protobuf:"bytes,15,opt,name=previous_run,json=previousRun,proto3" json:"previous_run,omitempty"`        // of the account's request before this one, if it differs
+	KnewOperation   bool                   `protobuf:"varint,20,opt,name=knew_operation,json=knewOperation,proto3" json:"knew_operation,omitempty"` // the request had an operation that this provider knows; the first format never says so
 	unknownFields   protoimpl.UnknownFields
 	sizeCache       protoimpl.SizeCache
 }
 
 func (x *Answer) Reset() {
 	*x = Answer{}
-	mi := &file_wire_proto_msgTypes[15]
+	mi := &file_wire_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1269,7 +1426,7 @@ func (x *Answer) String() string {
 func (*Answer) ProtoMessage() {}
 
 func (x *Answer) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[15]
+	mi := &file_wire_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1282,7 +1439,7 @@ func (x *Answer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Answer.ProtoReflect.Descriptor instead.
 func (*Answer) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{15}
+	return file_wire_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Answer) GetRequestHash() []byte {
@@ -1369,6 +1526,34 @@ func (x *Answer) GetRejections() []*Rejection {
 	return nil
 }
 
+func (x *Answer) GetPostponed() bool {
+	if x != nil {
+		return x.Postponed
+	}
+	return false
+}
+
+func (x *Answer) GetShown() *Shown {
+	if x != nil {
+		return x.Shown
+	}
+	return nil
+}
+
+func (x *Answer) GetPreviousRun() []byte {
+	if x != nil {
+		return x.PreviousRun
+	}
+	return nil
+}
+
+func (x *Answer) GetKnewOperation() bool {
+	if x != nil {
+		return x.KnewOperation
+	}
+	return false
+}
+
 type Refusal struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Code          string                 `protobuf:"bytes,1,opt,name=code,proto3" json:"code,omitempty"`
@@ -1379,7 +1564,7 @@ type Refusal struct {
 
 func (x *Refusal) Reset() {
 	*x = Refusal{}
-	mi := &file_wire_proto_msgTypes[16]
+	mi := &file_wire_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1391,7 +1576,7 @@ func (x *Refusal) String() string {
 func (*Refusal) ProtoMessage() {}
 
 func (x *Refusal) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[16]
+	mi := &file_wire_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1404,7 +1589,7 @@ func (x *Refusal) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Refusal.ProtoReflect.Descriptor instead.
 func (*Refusal) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{16}
+	return file_wire_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Refusal) GetCode() string {
@@ -1432,7 +1617,7 @@ type Grant struct {
 
 func (x *Grant) Reset() {
 	*x = Grant{}
-	mi := &file_wire_proto_msgTypes[17]
+	mi := &file_wire_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1444,7 +1629,7 @@ func (x *Grant) String() string {
 func (*Grant) ProtoMessage() {}
 
 func (x *Grant) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[17]
+	mi := &file_wire_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1457,7 +1642,7 @@ func (x *Grant) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Grant.ProtoReflect.Descriptor instead.
 func (*Grant) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{17}
+	return file_wire_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Grant) GetLicence() []byte {
@@ -1491,7 +1676,7 @@ type Rejection struct {
 
 func (x *Rejection) Reset() {
 	*x = Rejection{}
-	mi := &file_wire_proto_msgTypes[18]
+	mi := &file_wire_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1503,7 +1688,7 @@ func (x *Rejection) String() string {
 func (*Rejection) ProtoMessage() {}
 
 func (x *Rejection) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[18]
+	mi := &file_wire_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1516,7 +1701,7 @@ func (x *Rejection) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Rejection.ProtoReflect.Descriptor instead.
 func (*Rejection) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{18}
+	return file_wire_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Rejection) GetClaim() int64 {
@@ -1545,7 +1730,7 @@ type Pass struct {
 
 func (x *Pass) Reset() {
 	*x = Pass{}
-	mi := &file_wire_proto_msgTypes[19]
+	mi := &file_wire_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1557,7 +1742,7 @@ func (x *Pass) String() string {
 func (*Pass) ProtoMessage() {}
 
 func (x *Pass) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[19]
+	mi := &file_wire_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1570,7 +1755,7 @@ func (x *Pass) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Pass.ProtoReflect.Descriptor instead.
 func (*Pass) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{19}
+	return file_wire_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Pass) GetProvider() []byte {
@@ -1605,7 +1790,7 @@ type CatalogHead struct {
 
 func (x *CatalogHead) Reset() {
 	*x = CatalogHead{}
-	mi := &file_wire_proto_msgTypes[20]
+	mi := &file_wire_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1617,7 +1802,7 @@ func (x *CatalogHead) String() string {
 func (*CatalogHead) ProtoMessage() {}
 
 func (x *CatalogHead) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[20]
+	mi := &file_wire_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1630,7 +1815,7 @@ func (x *CatalogHead) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CatalogHead.ProtoReflect.Descriptor instead.
 func (*CatalogHead) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{20}
+	return file_wire_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *CatalogHead) GetSerial() int64 {
@@ -1657,7 +1842,7 @@ type CatalogIndex struct {
 
 func (x *CatalogIndex) Reset() {
 	*x = CatalogIndex{}
-	mi := &file_wire_proto_msgTypes[21]
+	mi := &file_wire_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1669,7 +1854,7 @@ func (x *CatalogIndex) String() string {
 func (*CatalogIndex) ProtoMessage() {}
 
 func (x *CatalogIndex) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[21]
+	mi := &file_wire_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1682,7 +1867,7 @@ func (x *CatalogIndex) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CatalogIndex.ProtoReflect.Descriptor instead.
 func (*CatalogIndex) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{21}
+	return file_wire_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *CatalogIndex) GetPages() [][]byte {
@@ -1708,7 +1893,7 @@ type CatalogPage struct {
 
 func (x *CatalogPage) Reset() {
 	*x = CatalogPage{}
-	mi := &file_wire_proto_msgTypes[22]
+	mi := &file_wire_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1720,7 +1905,7 @@ func (x *CatalogPage) String() string {
 func (*CatalogPage) ProtoMessage() {}
 
 func (x *CatalogPage) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[22]
+	mi := &file_wire_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1733,7 +1918,7 @@ func (x *CatalogPage) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CatalogPage.ProtoReflect.Descriptor instead.
 func (*CatalogPage) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{22}
+	return file_wire_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *CatalogPage) GetListings() []*Listing {
@@ -1757,13 +1942,17 @@ type Listing struct {
 	Ttl           int64                  `protobuf:"varint,10,opt,name=ttl,proto3" json:"ttl,omitempty"` // in nanoseconds; 0 for none
 	Withdrawn     bool                   `protobuf:"varint,11,opt,name=withdrawn,proto3" json:"withdrawn,omitempty"`
 	Cover         []byte                 `protobuf:"bytes,12,opt,name=cover,proto3" json:"cover,omitempty"`
+	Authors       []string               `protobuf:"bytes,13,rep,name=authors,proto3" json:"authors,omitempty"`
+	Collection    string                 `protobuf:"bytes,14,opt,name=collection,proto3" json:"collection,omitempty"`
+	Language      string                 `protobuf:"bytes,15,opt,name=language,proto3" json:"language,omitempty"` // a BCP 47 tag
+	Description   string                 `protobuf:"bytes,16,opt,name=description,proto3" json:"description,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Listing) Reset() {
 	*x = Listing{}
-	mi := &file_wire_proto_msgTypes[23]
+	mi := &file_wire_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1775,7 +1964,7 @@ func (x *Listing) String() string {
 func (*Listing) ProtoMessage() {}
 
 func (x *Listing) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[23]
+	mi := &file_wire_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1788,7 +1977,7 @@ func (x *Listing) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Listing.ProtoReflect.Descriptor instead.
 func (*Listing) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{23}
+	return file_wire_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Listing) GetId() string {
@@ -1875,6 +2064,34 @@ func (x *Listing) GetCover() []byte {
 	return nil
 }
 
+func (x *Listing) GetAuthors() []string {
+	if x != nil {
+		return x.Authors
+	}
+	return nil
+}
+
+func (x *Listing) GetCollection() string {
+	if x != nil {
+		return x.Collection
+	}
+	return ""
+}
+
+func (x *Listing) GetLanguage() string {
+	if x != nil {
+		return x.Language
+	}
+	return ""
+}
+
+func (x *Listing) GetDescription() string {
+	if x != nil {
+		return x.Description
+	}
+	return ""
+}
+
 // Recent sales, from which popularity tags follow.
 type CatalogSales struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -1886,7 +2103,7 @@ type CatalogSales struct {
 
 func (x *CatalogSales) Reset() {
 	*x = CatalogSales{}
-	mi := &file_wire_proto_msgTypes[24]
+	mi := &file_wire_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1898,7 +2115,7 @@ func (x *CatalogSales) String() string {
 func (*CatalogSales) ProtoMessage() {}
 
 func (x *CatalogSales) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[24]
+	mi := &file_wire_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1911,7 +2128,7 @@ func (x *CatalogSales) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CatalogSales.ProtoReflect.Descriptor instead.
 func (*CatalogSales) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{24}
+	return file_wire_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *CatalogSales) GetItems() []string {
@@ -1938,7 +2155,7 @@ type CatalogQuery struct {
 
 func (x *CatalogQuery) Reset() {
 	*x = CatalogQuery{}
-	mi := &file_wire_proto_msgTypes[25]
+	mi := &file_wire_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1950,7 +2167,7 @@ func (x *CatalogQuery) String() string {
 func (*CatalogQuery) ProtoMessage() {}
 
 func (x *CatalogQuery) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[25]
+	mi := &file_wire_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1963,7 +2180,7 @@ func (x *CatalogQuery) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CatalogQuery.ProtoReflect.Descriptor instead.
 func (*CatalogQuery) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{25}
+	return file_wire_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *CatalogQuery) GetHead() []byte {
@@ -1990,7 +2207,7 @@ type CatalogReply struct {
 
 func (x *CatalogReply) Reset() {
 	*x = CatalogReply{}
-	mi := &file_wire_proto_msgTypes[26]
+	mi := &file_wire_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2002,7 +2219,7 @@ func (x *CatalogReply) String() string {
 func (*CatalogReply) ProtoMessage() {}
 
 func (x *CatalogReply) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[26]
+	mi := &file_wire_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2015,7 +2232,7 @@ func (x *CatalogReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CatalogReply.ProtoReflect.Descriptor instead.
 func (*CatalogReply) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{26}
+	return file_wire_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *CatalogReply) GetHead() []byte {
@@ -2050,7 +2267,7 @@ type WalletBackup struct {
 
 func (x *WalletBackup) Reset() {
 	*x = WalletBackup{}
-	mi := &file_wire_proto_msgTypes[27]
+	mi := &file_wire_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2062,7 +2279,7 @@ func (x *WalletBackup) String() string {
 func (*WalletBackup) ProtoMessage() {}
 
 func (x *WalletBackup) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[27]
+	mi := &file_wire_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2075,7 +2292,7 @@ func (x *WalletBackup) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WalletBackup.ProtoReflect.Descriptor instead.
 func (*WalletBackup) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{27}
+	return file_wire_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *WalletBackup) GetFormat() int64 {
@@ -2213,7 +2430,7 @@ const file_wire_proto_rawDesc = "" +
 	"\arequest\x18\x02 \x01(\fH\x00R\arequest\x12:\n" +
 	"\acatalog\x18\x03 \x01(\v2\x1e.passalong.market.CatalogQueryH\x00R\acatalogB\x06\n" +
 	"\x04kind\"\a\n" +
-	"\x05Hello\"\xc9\x03\n" +
+	"\x05Hello\"\xbe\x04\n" +
 	"\aRequest\x12\x1a\n" +
 	"\bprovider\x18\x01 \x01(\fR\bprovider\x12\x14\n" +
 	"\x05nonce\x18\x02 \x01(\fR\x05nonce\x12\x17\n" +
@@ -2226,7 +2443,11 @@ const file_wire_proto_rawDesc = "" +
 	"\x06redeem\x18\t \x01(\v2\x18.passalong.market.RedeemH\x00R\x06redeem\x122\n" +
 	"\x06settle\x18\n" +
 	" \x01(\v2\x18.passalong.market.SettleH\x00R\x06settle\x125\n" +
-	"\apresent\x18\v \x01(\v2\x19.passalong.market.PresentH\x00R\apresentB\v\n" +
+	"\apresent\x18\v \x01(\v2\x19.passalong.market.PresentH\x00R\apresent\x12,\n" +
+	"\x04show\x18\f \x01(\v2\x16.passalong.market.ShowH\x00R\x04show\x12\x19\n" +
+	"\bcan_show\x18\r \x01(\bR\acanShow\x12\x18\n" +
+	"\ashowing\x18\x0e \x01(\bR\ashowing\x12\x10\n" +
+	"\x03run\x18\x0f \x01(\fR\x03runB\v\n" +
 	"\toperation\"[\n" +
 	"\x05Order\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\fR\x02id\x12\x12\n" +
@@ -2242,7 +2463,15 @@ const file_wire_proto_rawDesc = "" +
 	"\x06ticket\x18\x01 \x01(\fR\x06ticket\x12\x18\n" +
 	"\areceipt\x18\x02 \x01(\fR\areceipt\"%\n" +
 	"\aPresent\x12\x1a\n" +
-	"\blicences\x18\x01 \x03(\fR\blicences\"\xd6\x03\n" +
+	"\blicences\x18\x01 \x03(\fR\blicences\"|\n" +
+	"\x04Show\x12\x1c\n" +
+	"\tstatement\x18\x01 \x01(\fR\tstatement\x12#\n" +
+	"\rprevious_head\x18\x02 \x01(\fR\fpreviousHead\x121\n" +
+	"\aentries\x18\x03 \x03(\v2\x17.passalong.market.EntryR\aentries\":\n" +
+	"\x05Shown\x12\x12\n" +
+	"\x04done\x18\x01 \x01(\bR\x04done\x12\x1d\n" +
+	"\n" +
+	"taken_back\x18\x02 \x01(\x03R\ttakenBack\"\xed\x04\n" +
 	"\x06Answer\x12!\n" +
 	"\frequest_hash\x18\x01 \x01(\fR\vrequestHash\x123\n" +
 	"\arefusal\x18\x02 \x01(\v2\x19.passalong.market.RefusalR\arefusal\x12\x14\n" +
@@ -2258,7 +2487,11 @@ const file_wire_proto_rawDesc = "" +
 	"\asettled\x18\v \x01(\x03R\asettled\x12;\n" +
 	"\n" +
 	"rejections\x18\f \x03(\v2\x1b.passalong.market.RejectionR\n" +
-	"rejections\"7\n" +
+	"rejections\x12\x1c\n" +
+	"\tpostponed\x18\r \x01(\bR\tpostponed\x12-\n" +
+	"\x05shown\x18\x0e \x01(\v2\x17.passalong.market.ShownR\x05shown\x12!\n" +
+	"\fprevious_run\x18\x0f \x01(\fR\vpreviousRun\x12%\n" +
+	"\x0eknew_operation\x18\x14 \x01(\bR\rknewOperation\"7\n" +
 	"\aRefusal\x12\x12\n" +
 	"\x04code\x18\x01 \x01(\tR\x04code\x12\x18\n" +
 	"\amessage\x18\x02 \x01(\tR\amessage\"S\n" +
@@ -2280,7 +2513,7 @@ const file_wire_proto_rawDesc = "" +
 	"\x05pages\x18\x01 \x03(\fR\x05pages\x12\x14\n" +
 	"\x05sales\x18\x02 \x01(\fR\x05sales\"D\n" +
 	"\vCatalogPage\x125\n" +
-	"\blistings\x18\x01 \x03(\v2\x19.passalong.market.ListingR\blistings\"\x9f\x02\n" +
+	"\blistings\x18\x01 \x03(\v2\x19.passalong.market.ListingR\blistings\"\x97\x03\n" +
 	"\aListing\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x18\n" +
 	"\aversion\x18\x02 \x01(\x03R\aversion\x12\x14\n" +
@@ -2296,7 +2529,13 @@ const file_wire_proto_rawDesc = "" +
 	"\x03ttl\x18\n" +
 	" \x01(\x03R\x03ttl\x12\x1c\n" +
 	"\twithdrawn\x18\v \x01(\bR\twithdrawn\x12\x14\n" +
-	"\x05cover\x18\f \x01(\fR\x05cover\"<\n" +
+	"\x05cover\x18\f \x01(\fR\x05cover\x12\x18\n" +
+	"\aauthors\x18\r \x03(\tR\aauthors\x12\x1e\n" +
+	"\n" +
+	"collection\x18\x0e \x01(\tR\n" +
+	"collection\x12\x1a\n" +
+	"\blanguage\x18\x0f \x01(\tR\blanguage\x12 \n" +
+	"\vdescription\x18\x10 \x01(\tR\vdescription\"<\n" +
 	"\fCatalogSales\x12\x14\n" +
 	"\x05items\x18\x01 \x03(\tR\x05items\x12\x16\n" +
 	"\x06counts\x18\x02 \x03(\x03R\x06counts\"6\n" +
@@ -2315,7 +2554,7 @@ const file_wire_proto_rawDesc = "" +
 	"\breleased\x18\x06 \x03(\tR\breleased\x12\x1c\n" +
 	"\tstatement\x18\a \x01(\fR\tstatement\x121\n" +
 	"\aentries\x18\b \x03(\v2\x17.passalong.market.EntryR\aentries\x12/\n" +
-	"\x06claims\x18\t \x03(\v2\x17.passalong.market.ClaimR\x06claimsB\x19Z\x17passalong/internal/wireb\x06proto3"
+	"\x06claims\x18\t \x03(\v2\x17.passalong.market.ClaimR\x06claimsB\"Z passalong/internal/protocol/wireb\x06proto3"
 
 var (
 	file_wire_proto_rawDescOnce sync.Once
@@ -2329,7 +2568,7 @@ func file_wire_proto_rawDescGZIP() []byte {
 	return file_wire_proto_rawDescData
 }
 
-var file_wire_proto_msgTypes = make([]protoimpl.MessageInfo, 28)
+var file_wire_proto_msgTypes = make([]protoimpl.MessageInfo, 30)
 var file_wire_proto_goTypes = []any{
 	(*Signed)(nil),       // 0: passalong.market.Signed
 	(*Ticket)(nil),       // 1: passalong.market.Ticket
@@ -2346,40 +2585,45 @@ var file_wire_proto_goTypes = []any{
 	(*Settle)(nil),       // 12: passalong.market.Settle
 	(*Claim)(nil),        // 13: passalong.market.Claim
 	(*Present)(nil),      // 14: passalong.market.Present
-	(*Answer)(nil),       // 15: passalong.market.Answer
-	(*Refusal)(nil),      // 16: passalong.market.Refusal
-	(*Grant)(nil),        // 17: passalong.market.Grant
-	(*Rejection)(nil),    // 18: passalong.market.Rejection
-	(*Pass)(nil),         // 19: passalong.market.Pass
-	(*CatalogHead)(nil),  // 20: passalong.market.CatalogHead
-	(*CatalogIndex)(nil), // 21: passalong.market.CatalogIndex
-	(*CatalogPage)(nil),  // 22: passalong.market.CatalogPage
-	(*Listing)(nil),      // 23: passalong.market.Listing
-	(*CatalogSales)(nil), // 24: passalong.market.CatalogSales
-	(*CatalogQuery)(nil), // 25: passalong.market.CatalogQuery
-	(*CatalogReply)(nil), // 26: passalong.market.CatalogReply
-	(*WalletBackup)(nil), // 27: passalong.market.WalletBackup
+	(*Show)(nil),         // 15: passalong.market.Show
+	(*Shown)(nil),        // 16: passalong.market.Shown
+	(*Answer)(nil),       // 17: passalong.market.Answer
+	(*Refusal)(nil),      // 18: passalong.market.Refusal
+	(*Grant)(nil),        // 19: passalong.market.Grant
+	(*Rejection)(nil),    // 20: passalong.market.Rejection
+	(*Pass)(nil),         // 21: passalong.market.Pass
+	(*CatalogHead)(nil),  // 22: passalong.market.CatalogHead
+	(*CatalogIndex)(nil), // 23: passalong.market.CatalogIndex
+	(*CatalogPage)(nil),  // 24: passalong.market.CatalogPage
+	(*Listing)(nil),      // 25: passalong.market.Listing
+	(*CatalogSales)(nil), // 26: passalong.market.CatalogSales
+	(*CatalogQuery)(nil), // 27: passalong.market.CatalogQuery
+	(*CatalogReply)(nil), // 28: passalong.market.CatalogReply
+	(*WalletBackup)(nil), // 29: passalong.market.WalletBackup
 }
 var file_wire_proto_depIdxs = []int32{
 	8,  // 0: passalong.market.Call.hello:type_name -> passalong.market.Hello
-	25, // 1: passalong.market.Call.catalog:type_name -> passalong.market.CatalogQuery
+	27, // 1: passalong.market.Call.catalog:type_name -> passalong.market.CatalogQuery
 	10, // 2: passalong.market.Request.order:type_name -> passalong.market.Order
 	11, // 3: passalong.market.Request.redeem:type_name -> passalong.market.Redeem
 	12, // 4: passalong.market.Request.settle:type_name -> passalong.market.Settle
 	14, // 5: passalong.market.Request.present:type_name -> passalong.market.Present
-	13, // 6: passalong.market.Settle.claims:type_name -> passalong.market.Claim
-	16, // 7: passalong.market.Answer.refusal:type_name -> passalong.market.Refusal
-	5,  // 8: passalong.market.Answer.entries:type_name -> passalong.market.Entry
-	17, // 9: passalong.market.Answer.grant:type_name -> passalong.market.Grant
-	18, // 10: passalong.market.Answer.rejections:type_name -> passalong.market.Rejection
-	23, // 11: passalong.market.CatalogPage.listings:type_name -> passalong.market.Listing
-	5,  // 12: passalong.market.WalletBackup.entries:type_name -> passalong.market.Entry
-	13, // 13: passalong.market.WalletBackup.claims:type_name -> passalong.market.Claim
-	14, // [14:14] is the sub-list for method output_type
-	14, // [14:14] is the sub-list for method input_type
-	14, // [14:14] is the sub-list for extension type_name
-	14, // [14:14] is the sub-list for extension extendee
-	0,  // [0:14] is the sub-list for field type_name
+	15, // 6: passalong.market.Request.show:type_name -> passalong.market.Show
+	13, // 7: passalong.market.Settle.claims:type_name -> passalong.market.Claim
+	5,  // 8: passalong.market.Show.entries:type_name -> passalong.market.Entry
+	18, // 9: passalong.market.Answer.refusal:type_name -> passalong.market.Refusal
+	5,  // 10: passalong.market.Answer.entries:type_name -> passalong.market.Entry
+	19, // 11: passalong.market.Answer.grant:type_name -> passalong.market.Grant
+	20, // 12: passalong.market.Answer.rejections:type_name -> passalong.market.Rejection
+	16, // 13: passalong.market.Answer.shown:type_name -> passalong.market.Shown
+	25, // 14: passalong.market.CatalogPage.listings:type_name -> passalong.market.Listing
+	5,  // 15: passalong.market.WalletBackup.entries:type_name -> passalong.market.Entry
+	13, // 16: passalong.market.WalletBackup.claims:type_name -> passalong.market.Claim
+	17, // [17:17] is the sub-list for method output_type
+	17, // [17:17] is the sub-list for method input_type
+	17, // [17:17] is the sub-list for extension type_name
+	17, // [17:17] is the sub-list for extension extendee
+	0,  // [0:17] is the sub-list for field type_name
 }
 
 func init() { file_wire_proto_init() }
@@ -2397,6 +2641,7 @@ func file_wire_proto_init() {
 		(*Request_Redeem)(nil),
 		(*Request_Settle)(nil),
 		(*Request_Present)(nil),
+		(*Request_Show)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -2404,7 +2649,7 @@ func file_wire_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_wire_proto_rawDesc), len(file_wire_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   28,
+			NumMessages:   30,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
