@@ -33,7 +33,10 @@ type Config struct {
 
 	Listen   []string // TCP multiaddrs; with none, the host only dials
 	Peers    []string // multiaddrs with /p2p/ID, kept connected
-	Discover bool     // use mDNS
+	Discover bool     // use mDNS and beacons
+	// Recent has the multiaddrs, with /p2p/ID, of an earlier run's neighbours.
+	// With Discover, those at local addresses are tried for a while.
+	Recent []string
 
 	// Presence and Held are what the first neighbours are told.
 	Presence Presence
@@ -51,6 +54,8 @@ type Config struct {
 	Overheard func(from Peer, root Root)
 	// Services answer calls by writing to w.
 	Services map[Service]func(ctx context.Context, from Peer, request []byte, w io.Writer) error
+	// Told takes what a neighbour has passed to [Host.Tell]. It must not block.
+	Told func(from Peer, note []byte)
 	// Changed is told when a neighbour comes, goes or changes its Presence. It must not block.
 	Changed func()
 }

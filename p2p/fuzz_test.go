@@ -31,6 +31,7 @@ func FuzzControl(f *testing.F) {
 	f.Add(frames(f,
 		&peerwire.Control{Presence: &peerwire.Presence{Name: "a", Sharing: true}, Summary: &peerwire.Summary{Added: []uint32{3, 1, 2}}},
 		&peerwire.Control{Summary: &peerwire.Summary{Added: make([]uint32, 70), Removed: []uint32{2}}},
+		&peerwire.Control{Note: []byte{1}},
 		&peerwire.Control{Lookup: &peerwire.Lookup{Id: 1, Root: it.Root[:], Hops: 2}},
 		&peerwire.Control{Found: &peerwire.Found{Id: 7, Route: []string{string(other.self)}, Chunks: []byte{1}, Done: true}}))
 	f.Fuzz(func(t *testing.T, data []byte) {

@@ -61,7 +61,7 @@ type item struct {
 func newItem(t testing.TB, size int) item {
 	t.Helper()
 	store := testenv.Must(content.OpenStore(t.TempDir()))(t)
-	return item{store, testenv.Must(store.Seal(t.Context(), bytes.NewReader(testenv.Bytes(1, size)), int64(size)))(t)}
+	return item{store, testenv.Must(store.SealUnsynced(t.Context(), bytes.NewReader(testenv.Bytes(1, size)), int64(size)))(t)}
 }
 
 // holding returns the Config of a host that has the item.

@@ -12,7 +12,6 @@ import (
 	"github.com/libp2p/go-libp2p/core/protocol"
 	"github.com/libp2p/go-libp2p/p2p/net/swarm"
 	ma "github.com/multiformats/go-multiaddr"
-	manet "github.com/multiformats/go-multiaddr/net"
 	"github.com/multiformats/go-multistream"
 	"golang.org/x/time/rate"
 
@@ -33,6 +32,7 @@ type Host struct {
 	discovery *mdns.Service // nil without Config.Discover
 	run       uint64
 	ready     chan struct{}
+	tendDue   chan struct{}
 	pace      *rate.Limiter // of all uploads
 	forwards  chan struct{} // a place for each lookup being passed on
 
@@ -56,7 +56,7 @@ type Host struct {
 
 // Start listens, and begins to look for neighbours.
 func Start(cfg Config) (*Host, error) {
-	static, err := parsePeers(cfg.Peers)
+	named, err := parsePeers(cfg.Peers)
 	if err != nil {
 		return nil, err
 	}
@@ -67,7 +67,8 @@ func Start(cfg Config) (*Host, error) {
 	h := &Host{
 		cfg: cfg, self: Peer(s.LocalPeer().String()), swarm: s, run: randomID(),
 		protocols: multistream.NewMultistreamMuxer[protocol.ID](),
-		ready:     make(chan struct{}), pace: rate.NewLimiter(rate.Inf, maxSlice), forwards: make(chan struct{}, maxForwards),
+		ready:     make(chan struct{}), tendDue: make(chan struct{}, 1),
+		pace: rate.NewLimiter(rate.Inf, maxSlice), forwards: make(chan struct{}, maxForwards),
 		presence: cfg.Presence, links: map[Peer]*link{}, held: map[prefix]int{}, contacts: map[Peer]*contact{},
 		lookups: map[uint64]*lookup{}, uploads: map[*upload]struct{}{}, maxUploads: defaultUploads,
 	}
@@ -77,6 +78,7 @@ func Start(cfg Config) (*Host, error) {
 	h.cfg.Held = nil
 	h.handlers = map[protocol.ID]func(network.Stream){
 		h.protocol("control"): h.acceptLink, h.protocol("transfer"): h.acceptTransfer, h.protocol("call"): h.acceptCall,
+		networkProtocol: h.acceptNetwork,
 	}
 	for id := range h.handlers {
 		h.protocols.AddHandler(id, nil)
@@ -92,7 +94,7 @@ func Start(cfg Config) (*Host, error) {
 			return nil, fmt.Errorf("listening on %s: %w", text, err)
 		}
 	}
-	h.seek(static)
+	h.seek(named)
 	return h, nil
 }
 
@@ -182,16 +184,21 @@ func (h *Host) Addrs() []string {
 		}
 		addrs = append(addrs, fmt.Sprintf("/%s/%s/tcp/%d/p2p/%s", family, addr.Addr(), addr.Port(), h.self))
 	}
+	local, _ := platform.LocalInterfaces() // loopback is left if they cannot be listed
 	for _, l := range h.listening() {
-		if l.Addr() != netip.IPv4Unspecified() {
+		if !l.Addr().IsUnspecified() {
 			add(l)
 			continue
 		}
-		local, _ := platform.LocalInterfaces() // loopback is left if they cannot be listed
 		for _, i := range local {
-			add(netip.AddrPortFrom(i.Prefix.Addr(), l.Port()))
+			// Another machine cannot use a link-local address as this one would write it.
+			if ip := i.Prefix.Addr(); ip.Is4() == l.Addr().Is4() && !isLinkLocal6(ip) {
+				add(netip.AddrPortFrom(ip, l.Port()))
+			}
 		}
-		add(netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 0, 0, 1}), l.Port()))
+		if l.Addr().Is4() {
+			add(netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 0, 0, 1}), l.Port()))
+		}
 	}
 	return addrs
 }
@@ -199,11 +206,7 @@ func (h *Host) Addrs() []string {
 func (h *Host) listening() []netip.AddrPort {
 	var list []netip.AddrPort
 	for _, addr := range h.swarm.ListenAddresses() {
-		if tcp, err := manet.ToNetAddr(addr); err == nil {
-			if parsed, err := netip.ParseAddrPort(tcp.String()); err == nil {
-				list = append(list, parsed)
-			}
-		}
+		list = append(list, addrPortOf(addr))
 	}
 	slices.SortFunc(list, netip.AddrPort.Compare)
 	return list

@@ -34,6 +34,8 @@ type link struct {
 	// Guarded by Host.mu.
 	presence    *peerwire.Presence
 	summary     summary
+	heard       time.Time // its last sign of life
+	probing     bool
 	silent      bool // it missed a lookup, so nobody waits for it until it speaks
 	queue       []*peerwire.Control
 	queued      int             // bytes
@@ -52,7 +54,7 @@ func (h *Host) acceptLink(s network.Stream) {
 func (h *Host) link(s network.Stream) error {
 	l := &link{
 		peer: Peer(s.Conn().RemotePeer().String()), stream: s, reader: bufio.NewReaderSize(s, 1024),
-		since: time.Now(), wake: make(chan struct{}, 1), gone: make(chan struct{}),
+		since: time.Now(), heard: time.Now(), wake: make(chan struct{}, 1), gone: make(chan struct{}),
 		messages: rate.NewLimiter(2000, 2000), asks: rate.NewLimiter(200, 400),
 	}
 	l.tag = tagOf(l.peer)
@@ -86,14 +88,22 @@ func (h *Host) link(s network.Stream) error {
 		h.listen(l)
 		h.drop(l)
 	}()
+	h.rememberLinked(l, hello.GetPresence().GetPort())
 	h.changed()
 	return nil
 }
+
+func (l *link) age() time.Duration { return time.Since(l.since) }
 
 func (h *Host) greet(s network.Stream) (*peerwire.Control, error) {
 	h.mu.Lock()
 	hello := &peerwire.Control{Run: h.run, Presence: h.ownPresence(), Summary: h.wholeSummary()}
 	h.mu.Unlock()
+	for _, l := range h.listening() {
+		if l.Addr().Is4() == addrPortOf(s.Conn().LocalMultiaddr()).Addr().Is4() {
+			hello.Presence.Port = uint32(l.Port())
+		}
+	}
 	return hello, peerwire.Write(s, hello)
 }
 
@@ -106,7 +116,7 @@ func (h *Host) adopt(l *link, hello, told *peerwire.Control) error {
 	switch {
 	case old == nil && len(h.links) >= MaxNeighbours:
 		return errors.New("too many neighbours")
-	case old != nil && old.run == l.run && time.Since(old.since) < crossedDials && h.dialledByLower(old) && !h.dialledByLower(l):
+	case old != nil && old.run == l.run && old.age() < crossedDials && h.dialledByLower(old) && !h.dialledByLower(l):
 		return errors.New("already linked")
 	case !h.begin():
 		return h.ctx.Err()
@@ -148,6 +158,7 @@ func (h *Host) drop(l *link) {
 	h.mu.Unlock()
 	close(l.gone)
 	_ = l.stream.Reset()
+	h.wakeTend()
 	h.changed()
 }
 
@@ -169,7 +180,7 @@ func (h *Host) listen(l *link) {
 			h.mu.Unlock()
 			return
 		}
-		l.silent = false
+		l.silent, l.heard = false, time.Now()
 		before := presenceOf(l.presence)
 		if m.GetPresence() != nil {
 			l.presence = tidy(m.GetPresence())
@@ -180,11 +191,27 @@ func (h *Host) listen(l *link) {
 		if changed {
 			h.changed()
 		}
+		if len(m.GetNote()) > 0 && h.cfg.Told != nil {
+			h.cfg.Told(l.peer, m.GetNote())
+		}
 		if m.GetLookup() != nil && l.asks.Allow() {
 			h.answer(l, m.GetLookup())
 		}
 		if m.GetFound() != nil {
 			h.hear(l, m.GetFound())
+		}
+	}
+}
+
+// Tell sends a note to those of to who are neighbours, after all that was sent
+// to them before. It does not block, and a neighbour that is not keeping up misses it.
+func (h *Host) Tell(note []byte, to ...Peer) {
+	m := &peerwire.Control{Note: note}
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	for _, p := range to {
+		if l := h.links[p]; l != nil {
+			l.send(m)
 		}
 	}
 }

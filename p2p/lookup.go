@@ -2,7 +2,6 @@ package p2p
 
 import (
 	"context"
-	"math"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -72,7 +71,7 @@ type Search struct {
 
 // Search prepares to look for root, at most hops away.
 func (h *Host) Search(root Root, hops int) *Search {
-	return &Search{h, root, min(hops, MaxHops), randomID()}
+	return &Search{host: h, root: root, hops: min(hops, MaxHops), id: randomID()}
 }
 
 // Look asks the neighbours once, and calls found for each offer as it arrives.
@@ -125,6 +124,7 @@ func (h *Host) ask(ctx context.Context, m *peerwire.Lookup, found func(Offer)) {
 			pending = pending || likely || !shortOver
 			if l := h.links[p]; l != nil && longOver {
 				l.silent = true
+				h.probe(l)
 			}
 		}
 		h.mu.Unlock()
@@ -207,22 +207,4 @@ func (h *Host) hear(l *link, m *peerwire.Found) {
 		}
 		q.stopWaiting(l.peer)
 	}
-}
-
-// delayEstimate adapts the timeout of a lookup to the answers seen: their mean
-// delay plus three deviations, as in Chow, Leong and Chan's COCA.
-type delayEstimate struct{ mean, variance float64 }
-
-func (d *delayEstimate) add(delay time.Duration) {
-	const weight = 0.125
-	diff := float64(delay) - d.mean
-	d.mean += weight * diff
-	d.variance = (1 - weight) * (d.variance + weight*diff*diff)
-}
-
-// late takes an answer that came after its lookup had ended as a sign to wait longer.
-func (d *delayEstimate) late() { d.add(d.timeout()) }
-
-func (d *delayEstimate) timeout() time.Duration {
-	return min(max(time.Duration(d.mean+3*math.Sqrt(d.variance)), 5*time.Millisecond), 100*time.Millisecond)
 }

@@ -28,10 +28,11 @@ func (h *Host) Neighbours() []Neighbour {
 	list := make([]Neighbour, 0, len(h.links))
 	for _, l := range h.links {
 		addr := l.stream.Conn().RemoteMultiaddr()
-		if c := h.contacts[l.peer]; c != nil && !slices.ContainsFunc(c.addrs, addr.Equal) {
-			addr = c.addrs[len(c.addrs)-1] // it dialled us, from a port on which it does not listen
+		// It may have dialled from a port on which it does not listen.
+		if c := h.contacts[l.peer]; c != nil && (!slices.ContainsFunc(c.addrs, addr.Equal) || addrPortOf(addr).Addr().Is6()) {
+			addr = c.best()
 		}
-		list = append(list, Neighbour{presenceOf(l.presence), l.peer, addr.String(), l.since})
+		list = append(list, Neighbour{Presence: presenceOf(l.presence), ID: l.peer, Addr: textOf(addr), Since: l.since})
 	}
 	slices.SortFunc(list, func(a, b Neighbour) int { return cmp.Compare(a.ID, b.ID) })
 	return list

@@ -106,7 +106,8 @@ func (s *serving) send() *peerwire.Reply {
 			return refusal(errors.New("nothing was asked for"))
 		}
 		if want == Tree && s.blob.HasTree() && !treeSent {
-			if treeSent = true; s.sendTree(buf[:]) != nil {
+			treeSent = true
+			if s.sendTree(buf[:]) != nil {
 				return nil
 			}
 			continue

@@ -42,7 +42,8 @@ func (h *Host) count(roots []Root, by int) {
 	for _, root := range roots {
 		p := prefixOf(root)
 		was := h.held[p] > 0
-		if h.held[p] += by; h.held[p] <= 0 {
+		h.held[p] += by
+		if h.held[p] <= 0 {
 			delete(h.held, p)
 		}
 		if now := h.held[p] > 0; now != was {

@@ -16,6 +16,7 @@ import (
 	"github.com/libp2p/go-libp2p/p2p/security/noise"
 	"github.com/libp2p/go-libp2p/p2p/transport/tcp"
 	"github.com/libp2p/go-libp2p/x/rate"
+	ma "github.com/multiformats/go-multiaddr"
 
 	"passalong/internal/protocol/ids"
 )
@@ -39,22 +40,23 @@ func newSwarm(key ed25519.PrivateKey) (s *swarm.Swarm, err error) {
 	}
 	resources, err := rcmgr.NewResourceManager(rcmgr.NewFixedLimiter(resourceLimits()),
 		rcmgr.WithMetricsDisabled(),
-		rcmgr.WithLimitPerSubnet([]rcmgr.ConnLimitPerSubnet{{PrefixLength: 32, ConnCount: 64}}, nil),
+		rcmgr.WithLimitPerSubnet([]rcmgr.ConnLimitPerSubnet{{PrefixLength: 32, ConnCount: 64}}, []rcmgr.ConnLimitPerSubnet{{PrefixLength: 128, ConnCount: 64}}),
 		rcmgr.WithConnRateLimiters(&rate.Limiter{}))
 	if err != nil {
 		return nil, errors.Join(err, peers.Close())
 	}
 	s, err = swarm.NewSwarm(self, peers, eventbus.NewBus(),
 		swarm.WithResourceManager(resources),
-		swarm.WithDialRanker(swarm.NoDelayDialRanker),
+		swarm.WithDialRanker(preferIPv4),
+		swarm.WithIPv6BlackHoleSuccessCounter(nil),
 		swarm.WithDialTimeout(dialTimeout))
 	if err != nil {
 		return nil, errors.Join(err, resources.Close(), peers.Close())
 	}
 
 	mux := *yamux.DefaultTransport
-	mux.MaxMessageSize = noise.MaxPlaintextLength // a frame fills one Noise record, and spills into no second
-	mux.KeepAliveInterval = 5 * time.Second
+	mux.MaxMessageSize = noise.MaxPlaintextLength                  // a frame fills one Noise record, and spills into no second
+	mux.EnableKeepAlive, mux.MeasureRTTInterval = false, time.Hour // see probeAfter
 	// Each time yamux v5.1 doubles a window, it drops the credit that it was about
 	// to return. So however far the window grows, only half of the first one
 	// covers the round trip, and that half must hold what the link does.
@@ -69,9 +71,10 @@ func newSwarm(key ed25519.PrivateKey) (s *swarm.Swarm, err error) {
 	if err != nil {
 		return nil, errors.Join(err, closeSwarm(s))
 	}
+	dialerFor := func(ma.Multiaddr) (tcp.ContextDialer, error) { return dialer{}, nil }
 	// With port reuse, two devices that dial each other at once make one TCP
 	// connection on which both start the handshake.
-	transport, err := tcp.NewTCPTransport(upgrade, resources, nil, tcp.DisableReuseport())
+	transport, err := tcp.NewTCPTransport(quietUpgrader{upgrade}, resources, nil, tcp.DisableReuseport(), tcp.WithDialerForAddr(dialerFor))
 	if err == nil {
 		err = s.AddTransport(transport)
 	}

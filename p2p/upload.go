@@ -71,7 +71,7 @@ func (h *Host) Uploads() []Upload {
 	defer h.mu.Unlock()
 	var list []Upload
 	for u := range h.uploads {
-		list = append(list, Upload{u.claim.Root, u.claim.From, u.sent.Load(), u.claim.Route.Holder != h.self})
+		list = append(list, Upload{Root: u.claim.Root, To: u.claim.From, Sent: u.sent.Load(), Relayed: u.claim.Route.Holder != h.self})
 	}
 	slices.SortFunc(list, func(a, b Upload) int {
 		return cmp.Or(cmp.Compare(a.To, b.To), slices.Compare(a.Root[:], b.Root[:]))
