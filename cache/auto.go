@@ -8,7 +8,7 @@ package cache
 //
 // downloads, where own is how often this device asks for the item, and others
 // how often the neighbours without it do. In a fixed group this is the benefit
-// rule, and alone it keeps the most wanted items.
+// rule, and alone it keeps the most wanted items. Its [calibration] corrects u.
 //
 // Values drift as neighbours come, go and evict. Rather than follow every
 // change, each decision revalues the few entries that were valued longest ago,
@@ -18,7 +18,6 @@ type auto struct {
 	heap     heap
 	queue    queue // in order of valuation, which the stamps count
 	knapsack knapsack
-	reaches  []float64
 
 	valuations uint64
 	round      uint64 // the count when the present decision began
@@ -28,60 +27,34 @@ type auto struct {
 const (
 	autoSweep    = 2  // entries revalued in turn for each decision
 	autoRechecks = 32 // the most would-be victims revalued for one decision
+	autoHorizon  = 24 // the requests over which a victim is missed, to weigh against one certain saving
+	autoGrace    = 16 // the uses of the cache within which a waiting neighbour fetches its item
 )
 
 func newAuto(c *Cache) evictor { return &auto{demand: c.learntDemand()} }
 
-// luck compares the device's downloads from the origin with those that the known
-// holders led it to expect, and u is scaled by their ratio. Lookups may reach
-// holders that the device does not know, and those that it knows may have evicted.
-type luck struct {
-	downloads, expected float64 // fading sums over its misses
-}
-
-// firstLuck starts the ratio at 1.
-var firstLuck = luck{downloads: 4.9}
-
-func (l *luck) record(alone float64, downloaded bool) {
-	const fade = 1 - 1.0/200
-	l.downloads, l.expected = l.downloads*fade, l.expected*fade+alone
-	if downloaded {
-		l.downloads++
-	}
-}
-
-// ratio sinks while nothing is downloaded. If that was wrong, a download soon says so.
-func (l *luck) ratio() float64 { return (l.downloads + 0.1) / (l.expected + 5) }
-
 func (p *auto) arrived(e *entry) {
-	if p.awaits(e) {
-		alone, _ := p.around(e.key)
-		p.c.learnt.luck.record(alone, !e.fromNeighbour)
+	if p.answersRequest(e) {
+		alone, held := p.around(e.key)
+		p.c.learnt.calibration.record(alone, !e.fromNeighbour)
+		p.judge(e, held)
 	}
-	p.demand.arrived(e)
-}
-
-// around returns u, and the reach of the neighbours that lack the item.
-func (p *auto) around(key Key) (alone, lacking float64) {
-	alone, lacking = 1, p.c.company()
-	if near := p.c.cfg.Neighbours; near != nil {
-		p.reaches = near.Holders(key, p.reaches[:0])
-		for _, q := range p.reaches {
-			q = min(finite(q), 1)
-			alone, lacking = alone*(1-q), max(lacking-q, 0)
-		}
-	}
-	return alone, lacking
 }
 
 func (p *auto) score(e *entry) {
-	alone, lacking := p.around(e.key)
-	if lacking > 0 {
-		alone = min(alone*p.c.learnt.luck.ratio(), 1)
+	alone, held := p.around(e.key)
+	lacking, curable := max(p.c.usualNeighbours()-held, 0), alone
+	if p.c.usualNeighbours() > 0 {
+		unreachable, slope := p.c.learnt.calibration.line()
+		curable = min(slope*alone, 1)
+		alone = min(unreachable+curable, 1)
 	}
-	own, others := p.rates(e, lacking)
+	own, others := p.rates(e, held, lacking)
 	beta := p.c.cfg.RebateRatio
-	saved := own*(beta*(1-alone)+alone) + (1-beta)*alone*others
+	saved := own*(beta*(1-alone)+alone) + (1-beta)*curable*others
+	if e.awaited && p.c.tick-e.used < autoGrace {
+		saved += (1 - beta) / autoHorizon
+	}
 	p.valuations++
 	e.value, e.stamp = p.c.perByte(e, saved), p.valuations
 }

@@ -20,7 +20,8 @@ func newBenefit(c *Cache) evictor { return &benefit{ranked: ranked{c: c}, demand
 func (p *benefit) score(e *entry) {
 	c, own, others := p.ranked.c, e.own, e.others
 	if own == 0 && others == 0 {
-		own, others = p.rates(e, c.company())
+		_, held := p.around(e.key)
+		own, others = p.rates(e, held, c.usualNeighbours())
 	}
 	beta := c.cfg.RebateRatio
 	saved := beta * own

@@ -14,17 +14,18 @@ package cache
 
 import (
 	"iter"
+	"slices"
 	"time"
 )
 
 // Cache is the index of one device's items. It exceeds its capacity only when
 // its kept items alone do.
 type Cache struct {
-	cfg        Config
-	policy     evictor
-	gatekeeper gatekeeper // the policy, if it is one
-	observer   observer   // likewise
-	learnt     learning
+	cfg      Config
+	policy   evictor
+	admitter admitter // the policy, if it is one
+	observer observer // likewise
+	learnt   learning
 
 	entries []entry
 	free    []slot
@@ -37,8 +38,15 @@ type Cache struct {
 	requests         uint64        // the device's own
 	firstRequest     time.Duration
 
+	// missed is the key that the latest search did not find, while missing is set. Its copy is usually offered next.
+	missed  Key
+	missing bool
+
 	newcomer entry
 	dropped  []Key
+	soon     []slot // for Prefetch
+	fetched  uint64 // likewise, so that the compiler keeps its reads
+	err      error  // of a Rule
 }
 
 // New returns an empty cache. Its memory grows with what it holds, not with its capacity.
@@ -46,7 +54,7 @@ func New(cfg Config) (*Cache, error) {
 	if err := cfg.validate(); err != nil {
 		return nil, err
 	}
-	c := &Cache{cfg: cfg.withDefaults(), learnt: learning{luck: firstLuck}}
+	c := &Cache{cfg: cfg.withDefaults()}
 	c.startPolicy()
 	return c, nil
 }
@@ -117,6 +125,7 @@ func (c *Cache) Served(key Key, now time.Duration) {
 func (c *Cache) use(key Key) bool {
 	s := c.index.find(key)
 	if s == 0 {
+		c.missed, c.missing = key, true
 		return false
 	}
 	e := &c.entries[s]
@@ -125,6 +134,7 @@ func (c *Cache) use(key Key) bool {
 	}
 	c.tick++
 	e.used, e.uses, e.prev, e.last = c.tick, e.uses+1, e.last, c.now
+	e.awaited = false
 	if !e.kept {
 		c.policy.touch(s)
 	}
@@ -159,11 +169,16 @@ func (c *Cache) insert(e *entry) {
 
 // store adds an entry to everything but the policy.
 func (c *Cache) store(e *entry) slot {
+	const few = 64
+	if c.entries == nil && c.cfg.Capacity <= few { // it counts objects, and growing in steps would overshoot
+		c.entries = make([]entry, 0, c.cfg.Capacity+1)
+	}
 	var s slot
-	s, c.entries, c.free = vacancy(c.entries, c.free)
+	s, c.entries, c.free = freeSlot(c.entries, c.free)
 	c.entries[s] = *e
 	c.entries[s].live = true
 	c.index.add(e.key, s)
+	c.missing = false
 	c.bytes += e.size
 	if e.kept {
 		c.keptBytes += e.size
@@ -194,14 +209,15 @@ func (c *Cache) drop(s slot) {
 
 // reach lengthens a slice that is indexed by slot until it includes s.
 func reach[T any](list []T, s slot) []T {
-	if n := int(s) + 1 - len(list); n > 0 {
-		return append(list, make([]T, n)...)
+	n := int(s) + 1
+	if n > cap(list) { // append would double a short list, and a simulation has thousands of caches
+		list = append(slices.Grow([]T(nil), n+n/8+4), list...)
 	}
-	return list
+	return list[:max(n, len(list))]
 }
 
-// vacancy returns an unused slot of list, from those that are free or at its end.
-func vacancy[T any](list []T, free []slot) (slot, []T, []slot) {
+// freeSlot returns an unused slot of list, from those that are free or at its end.
+func freeSlot[T any](list []T, free []slot) (slot, []T, []slot) {
 	if n := len(free); n > 0 {
 		return free[n-1], list, free[:n-1]
 	}

@@ -9,6 +9,7 @@ import (
 // so that a layout is stated once.
 type codec struct {
 	data    []byte // written so far, or left to read
+	version byte
 	reading bool
 	damaged bool
 }

@@ -25,6 +25,8 @@ type Config struct {
 	PerByte bool
 	// Lambda is λ, the share of the space that Split gives to duplicates, from 0 to 1.
 	Lambda float64
+	// SplitByArrival has Split put an item in a segment by where it came from, as its paper does.
+	SplitByArrival bool
 	// Neighbours tells Benefit and Auto who is near. Nil means nobody.
 	Neighbours Neighbours
 
@@ -35,6 +37,9 @@ type Config struct {
 	// Support is the share of sessions in which two items must meet for
 	// Correlation to relate them. The default is 0.02.
 	Support float64
+	// ChancePairs has Correlation also relate items that meet less often than chance
+	// would have it, as its paper does.
+	ChancePairs bool
 
 	// NextUse is the future that Belady needs: the position in the trace of
 	// the next request for a key, or math.MaxInt64 if there is none.
@@ -42,8 +47,8 @@ type Config struct {
 }
 
 // Neighbours is what a device knows of the devices that it meets. Each has a
-// reach: the share of the time, from 0 to 1, for which it can be asked for an
-// item. The methods must not call the cache that is calling them.
+// reach: the chance, from 0 to 1, that a request can be put to it, at once or
+// within the time that the device waits. The methods must not call the cache that is calling them.
 type Neighbours interface {
 	// Reach returns the sum of all reaches: the usual number of neighbours.
 	Reach() float64
@@ -108,7 +113,7 @@ func (c *Cache) Configure(cfg Config) (dropped []Key, err error) {
 	old := c.cfg
 	c.cfg, c.dropped = cfg.withDefaults(), c.dropped[:0]
 	switch {
-	case c.cfg.Policy != old.Policy:
+	case c.cfg.Policy != old.Policy, c.cfg.SplitByArrival != old.SplitByArrival:
 		c.startPolicy()
 		c.adopt()
 	case c.cfg.RebateRatio != old.RebateRatio || c.cfg.PerByte != old.PerByte || c.cfg.SizeExponent != old.SizeExponent:

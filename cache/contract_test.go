@@ -165,7 +165,8 @@ func (u *caller) check() {
 		}
 	}
 	if c := u.cache; c.Len() != len(u.held) || c.Bytes() != bytes || c.KeptBytes() != kept || bytes > max(c.Config().Capacity, kept) {
-		u.t.Fatalf("%d entries of %d bytes, %d kept, in %d; want %d of %d, %d kept", c.Len(), c.Bytes(), c.KeptBytes(), c.Config().Capacity, len(u.held), bytes, kept)
+		u.t.Fatalf("%d entries of %d bytes, %d kept, in %d; want %d of %d, %d kept", c.Len(), c.Bytes(),
+			c.KeptBytes(), c.Config().Capacity, len(u.held), bytes, kept)
 	}
 }
 

@@ -5,34 +5,17 @@ import (
 	"time"
 )
 
-// The sources of a forecast.
-const (
-	fromTag   = 0
-	fromOwn   = 1                   // and on, one for each window
-	fromHeard = fromOwn + windows   // likewise
-	sources   = fromHeard + windows // their number
-)
-
-// forecast gives an item's share of the coming requests, by each source.
-type forecast [sources]float64
-
-func (f *forecast) dot(g *forecast) (sum float64) {
-	for i := range f {
-		sum += f[i] * g[i]
-	}
-	return sum
-}
-
 // demand estimates how often an item is asked for, from what a device can know:
-// the provider's tag, its own requests, and the lookups that it overhears.
+// the provider's tag, its own requests, the lookups that it overhears, and what its neighbours hold.
 //
 // It mixes these sources, and after each request of the device's own moves the
 // weights towards those that foresaw it best (online expectation-maximisation).
 // Counts are noisy and tags are not, so the mixture takes over only once it has
 // foreseen the requests clearly better than the tags alone.
 type demand struct {
-	c          *Cache
-	own, heard history
+	c        *Cache
+	tallies  tallies
+	own, all history
 
 	weights  forecast
 	lessons  uint64
@@ -44,109 +27,138 @@ type demand struct {
 	foreseen forecast
 
 	asked, overheard float64 // fading counts, whose ratio says how busy the neighbours are
+	repetition       repetition
+	reaches          []float64
 	credit           float64 // towards recording the next lookup
 }
 
 const (
-	leastWeight    = 1e-4 // from which a source can still recover
-	priorLessons   = 20   // what the first weights count as
-	mostLessons    = 1000 // the memory of the weights
-	neededEvidence = 2    // at twice this, the mixture has taken over
-	mostEvidence   = 50
-	trafficMemory  = 4096 // requests and lookups
+	firstWeight          = 0.02       // of all sources but one
+	leastWeight          = 1e-4       // from which a source can still recover
+	firstStep, leastStep = 0.4, 0.008 // by which a request moves the weights
+	halvingLessons       = 100        // after which the step is half of the first
+	neededEvidence       = 2          // at twice this, the mixture has taken over
+	mostEvidence         = 50
+	trafficMemory        = 4096 // requests and lookups
 
 	// For each request of its own, a device records at most this many lookups, so
 	// that a crowd neither costs time nor hurries the windows along. While the tags
-	// suffice, a few are enough to notice when they no longer do.
-	fewLookups, manyLookups = 2, 64
+	// suffice, one is enough to notice when they no longer do.
+	fewLookups, manyLookups = 1, 64
 )
 
 func newDemand(c *Cache) *demand {
 	d := &demand{c: c}
+	d.own, d.all = history{tallies: &d.tallies, kind: ownRequests}, history{tallies: &d.tallies, kind: allRequests}
 	for i := range d.weights {
-		d.weights[i] = 0.05
+		d.weights[i] = firstWeight
 	}
-	d.weights[fromTag] = 1 - 0.05*(sources-1)
+	// Where the tags alone fail, the likeliest cause is that they count buyers. The tag with some
+	// noisy counts foretells requests nearly as well, so the weights would be slow to find that out.
+	d.weights[fromBuyers] = 1 - firstWeight*(sources-1)
 	return d
 }
 
-// doubt is how far the mixture has taken over from the tags, from 0 to 1.
-func (d *demand) doubt() float64 { return min(max(d.evidence/neededEvidence-1, 0), 1) }
-
-func (d *demand) forecast(key Key, tag float64) (f forecast) {
-	own, heard := d.own.shares(key), d.heard.shares(key)
-	f[fromTag] = tag
-	copy(f[fromOwn:], own[:])
-	copy(f[fromHeard:], heard[:])
-	return f
-}
+// mixtureWeight is how far the mixture has taken over from the tags, from 0 to 1.
+func (d *demand) mixtureWeight() float64 { return min(max(d.evidence/neededEvidence-1, 0), 1) }
 
 func (d *demand) observe(key Key, own bool, _ time.Duration) {
 	const fade = 1 - 1.0/trafficMemory
 	d.asked, d.overheard = d.asked*fade, d.overheard*fade
 	if !own {
 		d.overheard++
-		allowed := (fewLookups + (manyLookups-fewLookups)*d.doubt()) * (d.asked + 1)
-		if d.credit += min(allowed/d.overheard, 1); d.credit >= 1 {
+		allowed := (fewLookups + (manyLookups-fewLookups)*d.mixtureWeight()) * (d.asked + 1)
+		d.credit += min(allowed/d.overheard, 1)
+		if d.credit >= 1 {
 			d.credit--
-			d.heard.add(key, d.c.Len())
+			d.all.add(d.tallies.of(key), d.c.Len())
 		}
 		return
 	}
 	d.asked++
-	d.waiting, d.wanted, d.foreseen = true, key, d.forecast(key, 0)
+	d.waiting, d.wanted, d.foreseen = true, key, d.counted(key)
 	if s := d.c.index.find(key); s != 0 && !d.c.entries[s].stale(d.c.now) {
 		d.arrived(&d.c.entries[s])
 	}
-	d.own.add(key, d.c.Len())
+	s := d.tallies.of(key)
+	d.own.add(s, d.c.Len())
+	d.all.add(s, d.c.Len())
 }
 
-// awaits reports whether e answers the device's latest request.
-func (d *demand) awaits(e *entry) bool { return d.waiting && e.key == d.wanted }
+// answersRequest reports whether e answers the device's latest request.
+func (d *demand) answersRequest(e *entry) bool { return d.waiting && e.key == d.wanted }
 
 func (d *demand) arrived(e *entry) {
-	if !d.awaits(e) {
-		return
+	if d.answersRequest(e) {
+		_, held := d.around(e.key)
+		d.judge(e, held)
 	}
-	d.waiting, d.foreseen[fromTag] = false, e.popularity
-	mixed := d.weights.dot(&d.foreseen)
+}
+
+// around returns the chance that no known holder is in reach, and the sum of their reaches.
+func (d *demand) around(key Key) (alone, held float64) {
+	alone = 1
+	if near := d.c.cfg.Neighbours; near != nil {
+		d.reaches = near.Holders(key, d.reaches[:0])
+		for _, q := range d.reaches {
+			q = min(finite(q), 1)
+			alone, held = alone*(1-q), held+q
+		}
+	}
+	return alone, held
+}
+
+// judge moves the weights towards the sources that foresaw the request that e answers.
+func (d *demand) judge(e *entry, held float64) {
+	foreseen := d.foreseen
+	d.waiting = false
+	d.repetition.record(e.popularity, foreseen[fromBuyers] > 0)
+	d.complete(&foreseen, e.popularity, held)
+	mixed := d.weights.dot(&foreseen)
 	if mixed == 0 {
 		return // no source foresaw it
 	}
 	const mostFromOne = 5 // since a tag may be zero
 	d.evidence = min(max(d.evidence+min(math.Log(mixed/e.popularity), mostFromOne), 0), mostEvidence)
 	d.lessons++
-	step := 1 / min(float64(d.lessons)+priorLessons, mostLessons)
+	step := max(firstStep/(1+float64(d.lessons)/halvingLessons), leastStep)
 	for i, w := range d.weights {
-		d.weights[i] = max(w+step*(w*d.foreseen[i]/mixed-w), leastWeight)
+		d.weights[i] = max(w+step*(w*foreseen[i]/mixed-w), leastWeight)
 	}
 }
 
 // rates returns how often this device asks for the item, and how often the
-// neighbours that lack it do, for each request of this device's. lacking is the
-// sum of their reaches.
-func (d *demand) rates(e *entry, lacking float64) (own, others float64) {
+// neighbours that lack it do, for each request of this device's. held and lacking are the
+// sums of the reaches of those with it and without.
+func (d *demand) rates(e *entry, held, lacking float64) (own, others float64) {
 	own, others = e.popularity, e.popularity*lacking
-	doubt := d.doubt()
-	if doubt == 0 {
-		return own, others
+	if mixed := d.mixtureWeight(); mixed > 0 {
+		f := d.counted(e.key)
+		d.complete(&f, e.popularity, held)
+		own, others = own+mixed*(d.weights.dot(&f)-own), others+mixed*(d.othersRate(&f, lacking)-others)
 	}
-	f := d.forecast(e.key, e.popularity)
-	// Lookups are trusted to foretell the neighbours' requests as far as they foretell
-	// this device's. At first, each neighbour is taken to be as busy as this device.
+	return own * d.repetition.factor(), others
+}
+
+// othersRate trusts each source that is not about this device alone as far as it foretells this device's requests.
+func (d *demand) othersRate(f *forecast, lacking float64) float64 {
+	// Each neighbour is taken to be at least as busy as this device, since only its misses are heard.
 	const priorRequests = 8
-	busy := (d.overheard + priorRequests*d.c.company()) / (d.asked + priorRequests)
-	weight, lookups := d.weights[fromTag], d.weights[fromTag]*others
-	for i := fromHeard; i < sources; i++ {
-		weight, lookups = weight+d.weights[i], lookups+d.weights[i]*f[i]*busy
+	busy := max((d.overheard+priorRequests*d.c.usualNeighbours())/(d.asked+priorRequests), lacking)
+	var weight, rate float64
+	for _, i := range [...]int{fromTag, fromBuyers, fromHolders} {
+		weight, rate = weight+d.weights[i], rate+d.weights[i]*f[i]*lacking
 	}
-	return own + doubt*(d.weights.dot(&f)-own), others + doubt*(lookups/weight-others)
+	for _, i := range [...]int{fromAll + recent, fromAll + medium, fromAll + long, fromNews} {
+		weight, rate = weight+d.weights[i], rate+d.weights[i]*f[i]*busy
+	}
+	return rate / weight
 }
 
 func (d *demand) codeLearnt(x *codec) {
 	d.own.code(x)
-	d.heard.code(x)
-	for i := range d.weights {
+	d.all.code(x)
+	for i := range fromBuyers {
 		x.bounded(&d.weights[i], leastWeight, 1)
 		x.bounded(&d.foreseen[i], 0, 1)
 	}
@@ -157,10 +169,25 @@ func (d *demand) codeLearnt(x *codec) {
 	x.bounded(&d.asked, 0, huge)
 	x.bounded(&d.overheard, 0, huge)
 	x.bounded(&d.credit, 0, 1)
+	if x.version < 2 {
+		d.weights[fromBuyers] = firstWeight // the stored ones have the rest
+		return
+	}
+	for i := fromBuyers; i < fromNews; i++ {
+		x.bounded(&d.weights[i], leastWeight, 1)
+	}
+	x.bounded(&d.foreseen[fromLatest], 0, 1)
+	for _, sum := range []*float64{&d.foreseen[fromBuyers], &d.repetition.repeats, &d.repetition.expected, &d.repetition.tags} {
+		x.bounded(sum, 0, huge)
+	}
+	if x.version >= 3 {
+		x.bounded(&d.weights[fromNews], leastWeight, 1)
+		x.bounded(&d.foreseen[fromNews], 0, 1)
+	}
 }
 
-// company returns the usual number of neighbours.
-func (c *Cache) company() float64 {
+// usualNeighbours returns the usual number of neighbours.
+func (c *Cache) usualNeighbours() float64 {
 	if c.cfg.Neighbours == nil {
 		return 0
 	}

@@ -12,13 +12,20 @@ type index struct {
 }
 
 type cell struct {
-	key  Key
+	key  packedKey
 	slot slot
 }
 
-func (x *index) home(key Key) int {
-	return int(uint64(key^key>>32) * 0x9e3779b97f4a7c15 >> (x.shift & 63))
-}
+// packedKey needs no padding beside a slot, which makes a cell a quarter smaller.
+type packedKey struct{ low, high uint32 }
+
+func packKey(key Key) packedKey { return packedKey{uint32(key), uint32(key >> 32)} }
+func (k packedKey) unpack() Key { return Key(k.low) | Key(k.high)<<32 }
+
+// scatter returns a hash whose high bits are the best.
+func scatter(key Key) uint64 { return uint64(key^key>>32) * 0x9e3779b97f4a7c15 }
+
+func (x *index) home(key Key) int { return int(scatter(key) >> (x.shift & 63)) }
 
 // find returns 0 for a key that is absent.
 func (x *index) find(key Key) slot {
@@ -26,7 +33,7 @@ func (x *index) find(key Key) slot {
 		return 0
 	}
 	for i := x.home(key); ; i = (i + 1) & (len(x.cells) - 1) {
-		if c := &x.cells[i]; c.key == key || c.slot == 0 {
+		if c := &x.cells[i]; c.key.unpack() == key || c.slot == 0 {
 			return c.slot
 		}
 	}
@@ -41,7 +48,7 @@ func (x *index) add(key Key, s slot) {
 	for x.cells[i].slot != 0 {
 		i = (i + 1) & (len(x.cells) - 1)
 	}
-	x.cells[i] = cell{key, s}
+	x.cells[i] = cell{packKey(key), s}
 	x.len++
 }
 
@@ -51,7 +58,7 @@ func (x *index) grow() {
 	*x = index{cells: make([]cell, n), shift: uint8(64 - bits.TrailingZeros(uint(n)))}
 	for _, c := range old {
 		if c.slot != 0 {
-			x.add(c.key, c.slot)
+			x.add(c.key.unpack(), c.slot)
 		}
 	}
 }
@@ -60,11 +67,11 @@ func (x *index) grow() {
 func (x *index) remove(key Key) {
 	mask := len(x.cells) - 1
 	gap := x.home(key)
-	for x.cells[gap].key != key {
+	for x.cells[gap].key.unpack() != key {
 		gap = (gap + 1) & mask
 	}
 	for i := (gap + 1) & mask; x.cells[i].slot != 0; i = (i + 1) & mask {
-		if (i-x.home(x.cells[i].key))&mask >= (i-gap)&mask {
+		if (i-x.home(x.cells[i].key.unpack()))&mask >= (i-gap)&mask {
 			x.cells[gap], gap = x.cells[i], i
 		}
 	}

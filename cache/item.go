@@ -30,6 +30,8 @@ type Item struct {
 	FromNeighbour bool
 	// CompanionHolds says that a member of this device's group or cluster holds a copy.
 	CompanionHolds bool
+	// Awaited says that a neighbour has looked for the item, and is still waiting for a holder.
+	Awaited bool
 	// Hops is how far the copy travelled. Zero means one hop from a neighbour,
 	// and further than any neighbour from the origin.
 	Hops int
@@ -75,6 +77,7 @@ type entry struct {
 
 	live, kept               bool
 	fromNeighbour, companion bool
+	awaited                  bool // on arrival, and it has not been used since
 	hops                     int32
 	popularity, own, others  float64
 }
@@ -85,6 +88,7 @@ const originHops = 5
 func (e *entry) describe(it *Item) {
 	e.popularity, e.own, e.others = min(finite(it.Popularity), 1), finite(it.OwnRate), finite(it.OthersRate)
 	e.fromNeighbour, e.companion = it.FromNeighbour, it.CompanionHolds
+	e.awaited = it.Awaited
 	switch {
 	case it.Hops > 0:
 		e.hops = int32(min(it.Hops, math.MaxInt32))

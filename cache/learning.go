@@ -4,9 +4,9 @@ package cache
 // so that it outlasts a change of policy. A part is nil until a policy needs it,
 // and rests while none does.
 type learning struct {
-	demand   *demand
-	sessions *sessionLog
-	luck     luck
+	demand      *demand
+	sessions    *sessionLog
+	calibration calibration
 }
 
 func (c *Cache) learntDemand() *demand {
@@ -25,12 +25,12 @@ func (c *Cache) learntSessions() *sessionLog {
 
 func (c *Cache) codeLearning(x *codec) {
 	demand, sessions := c.learnt.demand != nil, c.learnt.sessions != nil
-	if x.flags(&demand, &sessions); demand {
+	x.flags(&demand, &sessions)
+	if demand {
 		c.learntDemand().codeLearnt(x)
 	}
 	if sessions {
 		c.learntSessions().codeLearnt(x)
 	}
-	x.bounded(&c.learnt.luck.downloads, 0, huge)
-	x.bounded(&c.learnt.luck.expected, 0, huge)
+	c.learnt.calibration.code(x)
 }

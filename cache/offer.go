@@ -16,7 +16,10 @@ func (c *Cache) Offer(it Item, now time.Duration) Outcome {
 	if it.Size < 0 || it.Size > math.MaxInt64-c.bytes {
 		return Outcome{}
 	}
-	old := c.index.find(it.Key)
+	var old slot
+	if !c.missing || c.missed != it.Key {
+		old = c.index.find(it.Key)
+	}
 	if old != 0 {
 		e := &c.entries[old]
 		if e.size == it.Size && !e.stale(now) {
@@ -31,7 +34,9 @@ func (c *Cache) Offer(it Item, now time.Duration) Outcome {
 		it.Kept = it.Kept || e.kept
 		c.remove(old)
 	}
-	c.expire()
+	if c.expiry.len() > 0 {
+		c.expire()
+	}
 
 	c.tick++
 	e := &c.newcomer
@@ -71,7 +76,7 @@ func (c *Cache) Release(key Key, now time.Duration) (dropped []Key) {
 		*e = c.entries[s]
 		c.remove(s)
 		c.tick++
-		e.kept, e.used = false, c.tick
+		e.kept, e.awaited, e.used = false, false, c.tick
 		if !c.place(e) {
 			c.dropped = append(c.dropped, key)
 		}
@@ -87,9 +92,9 @@ func (c *Cache) place(e *entry) bool {
 		c.shrink(e)
 	case e.size > c.cfg.Capacity-c.keptBytes, e.stale(c.now), !c.cfg.Admission.admits(e, c.cfg.ZoneHops, need > 0):
 		return false
-	case c.gatekeeper == nil:
+	case c.admitter == nil:
 		c.shrink(e)
-	case !c.gatekeeper.admit(e, need):
+	case !c.admitter.admit(e, need):
 		return false
 	}
 	c.insert(e)

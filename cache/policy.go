@@ -33,7 +33,7 @@ type registration struct {
 	summary string
 }
 
-var registry = []registration{
+var builtIn = []registration{
 	{Auto, newAuto, "Keeps what saves the most downloads, by learning what you and your neighbours ask for."},
 	{Split, newSplit, "Keeps the most popular items, and fills the rest with items that no neighbour has."},
 	{Benefit, newBenefit, "Weighs your own tastes against your neighbours', and favours the only copy nearby."},
@@ -48,10 +48,10 @@ var registry = []registration{
 	{Belady, newBelady, "Knows the future, and drops the item that is needed last. A yardstick for replays."},
 }
 
-// Policies lists the policies that a device can run: all but Belady.
+// Policies lists the policies that a device can run: all but Belady, and any that were registered.
 func Policies() []Policy {
 	var names []Policy
-	for _, r := range registry {
+	for _, r := range registrations() {
 		if r.name != Belady {
 			names = append(names, r.name)
 		}
@@ -72,8 +72,9 @@ func (p Policy) Summary() string {
 }
 
 func lookUp(p Policy) (registration, error) {
-	if i := slices.IndexFunc(registry, func(r registration) bool { return r.name == p }); i >= 0 {
-		return registry[i], nil
+	all := registrations()
+	if i := slices.IndexFunc(all, func(r registration) bool { return r.name == p }); i >= 0 {
+		return all[i], nil
 	}
 	var known []string
 	for _, name := range Policies() {
@@ -97,8 +98,8 @@ type evictor interface {
 	victim(newcomer *entry) slot
 }
 
-// gatekeeper is a policy that may refuse an item.
-type gatekeeper interface {
+// admitter is a policy that may refuse an item.
+type admitter interface {
 	// admit evicts at least need bytes for newcomer, or refuses it and evicts
 	// nothing. need is zero or less if it fits already.
 	admit(newcomer *entry, need int64) bool
@@ -111,8 +112,8 @@ type observer interface {
 	arrived(e *entry)
 }
 
-// appraiser is a policy whose values follow the tags or the settings.
-type appraiser interface {
+// revaluer is a policy whose values follow the tags or the settings.
+type revaluer interface {
 	revalue(s slot)
 }
 
@@ -125,7 +126,7 @@ type stateful interface {
 func (c *Cache) startPolicy() {
 	r, _ := lookUp(c.cfg.Policy) // the Config was validated
 	c.policy = r.start(c)
-	c.gatekeeper, _ = c.policy.(gatekeeper)
+	c.admitter, _ = c.policy.(admitter)
 	c.observer, _ = c.policy.(observer)
 }
 
@@ -150,7 +151,7 @@ func (c *Cache) evictable(order func(*entry) uint64) []slot {
 }
 
 func (c *Cache) revalue(s slot) {
-	if p, ok := c.policy.(appraiser); ok && c.entries[s].live && !c.entries[s].kept {
+	if p, ok := c.policy.(revaluer); ok && c.entries[s].live && !c.entries[s].kept {
 		p.revalue(s)
 	}
 }

@@ -153,7 +153,7 @@ func TestWorkedExamplesThatLRUFails(t *testing.T) {
 			t.Errorf("%s, %s: LRU passes too", ex.config.Policy, ex.name)
 		}
 	}
-	if len(covered) != len(registry) {
+	if len(covered) != len(builtIn) {
 		t.Errorf("only these policies have an example: %v", covered)
 	}
 }

@@ -68,7 +68,8 @@ func (p *sessionLog) endSession() {
 	if len(p.log) > logSessions {
 		p.session, p.log = p.log[0][:0], p.log[1:]
 	}
-	if p.sessions++; p.sessions%miningPeriod == 0 || p.sessions&(p.sessions-1) == 0 {
+	p.sessions++
+	if p.sessions%miningPeriod == 0 || p.sessions&(p.sessions-1) == 0 {
 		p.mine()
 	}
 }
@@ -86,7 +87,7 @@ func (p *sessionLog) mine() {
 		}
 	}
 	fpgrowth.Mine(p.log, minCount, fpgrowth.Limits{Length: 2, Steps: miningSteps}, func(set []Key, together int) bool {
-		if len(set) == 2 && together*len(p.log) >= sessions[set[0]]*sessions[set[1]] {
+		if len(set) == 2 && (p.c.cfg.ChancePairs || together*len(p.log) >= sessions[set[0]]*sessions[set[1]]) {
 			p.related = append(p.related, pairOf(set[0], set[1]))
 		}
 		return len(p.related) < relatedPairs

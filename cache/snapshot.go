@@ -14,7 +14,7 @@ import (
 // CRC-32 of all that.
 const (
 	snapshotMagic   = "passalong cache\n"
-	snapshotVersion = 1
+	snapshotVersion = 3
 )
 
 var (
@@ -26,7 +26,7 @@ var (
 
 // Snapshot returns the entries and what the policy has learnt, but not the Config.
 func (c *Cache) Snapshot() []byte {
-	x := &codec{data: append([]byte(snapshotMagic), snapshotVersion)}
+	x := &codec{data: append([]byte(snapshotMagic), snapshotVersion), version: snapshotVersion}
 	name := string(c.cfg.Policy)
 	x.text(&name)
 	c.codeCounters(x)
@@ -63,8 +63,9 @@ func (c *Cache) Restore(snapshot []byte) (dropped []Key, err error) {
 	before := *c
 	*c = Cache{cfg: c.cfg}
 	c.startPolicy()
-	x := &codec{data: body[1 : len(body)-crc32.Size], reading: true}
-	if c.read(x); x.damaged {
+	x := &codec{data: body[1 : len(body)-crc32.Size], version: body[0], reading: true}
+	c.read(x)
+	if x.damaged {
 		*c = before
 		return nil, ErrDamaged
 	}
@@ -119,7 +120,7 @@ func (e *entry) code(x *codec) {
 	integer(x, &e.prev)
 	integer(x, &e.stamp)
 	integer(x, &e.hops)
-	x.flags(&e.kept, &e.fromNeighbour, &e.companion, &e.mark)
+	x.flags(&e.kept, &e.fromNeighbour, &e.companion, &e.mark, &e.awaited)
 	x.float(&e.value)
 	x.bounded(&e.popularity, 0, 1)
 	x.bounded(&e.own, 0, huge)

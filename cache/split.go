@@ -15,6 +15,7 @@ import "math"
 // steady state which the paper describes, because downloads from the origin eat
 // the duplicate segment. Here that segment is the most popular items held,
 // wherever they came from, and a neighbour's copy that falls out of it is dropped.
+// Config.SplitByArrival gives the paper's rule.
 type split struct {
 	c              *Cache
 	all            heap // both segments, the least popular first
@@ -22,9 +23,10 @@ type split struct {
 	unique         heap // the most popular first
 	duplicateBytes int64
 	knapsack       knapsack
+	balanced       float64 // the segment's size when balance last ran; −1 after a change
 }
 
-func newSplit(c *Cache) evictor { return &split{c: c} }
+func newSplit(c *Cache) evictor { return &split{c: c, balanced: -1} }
 
 // score breaks ties by key, so that all devices agree on one order. The mark
 // says that an entry is in the duplicate segment.
@@ -38,7 +40,11 @@ func (p *split) victim(*entry) slot { return p.all.top().slot }
 func (p *split) link(s slot) {
 	n := node{p.c.entries[s].rank(), s}
 	p.all.push(n)
-	p.enter(s, p.duplicates.len() > 0 && p.duplicates.top().below(n.rank))
+	if p.c.cfg.SplitByArrival {
+		p.enter(s, p.c.entries[s].duplicate())
+	} else {
+		p.enter(s, p.duplicates.len() > 0 && p.duplicates.top().below(n.rank))
+	}
 }
 
 func (p *split) unlink(s slot) {
@@ -54,14 +60,19 @@ func (p *split) revalue(s slot) {
 
 func (p *split) admit(newcomer *entry, need int64) bool {
 	from := &p.all
-	if newcomer.duplicate() {
+	switch {
+	case p.c.cfg.SplitByArrival:
+		if newcomer.duplicate() {
+			from, need = &p.duplicates, max(need, p.overflow(p.duplicateBytes, newcomer.size))
+		}
+	case newcomer.duplicate():
 		from = &p.duplicates
 		p.balance()
 		need = max(need, p.overflow(p.duplicateBytes, newcomer.size))
 		if p.unique.len() > 0 {
 			need = max(need, 1) // the segment is as full as it gets
 		}
-	} else if p.succeeds(newcomer, need) {
+	case p.succeeds(newcomer, need):
 		return true
 	}
 	if need <= 0 {
@@ -71,6 +82,9 @@ func (p *split) admit(newcomer *entry, need int64) bool {
 		return false
 	}
 	p.score(newcomer)
+	if newcomer.value < from.top().value && need >= max(newcomer.size, 1) {
+		return false // the usual case, in which no set of victims can be worth less
+	}
 	if least := from.top(); least.value == newcomer.value && least.stamp < newcomer.stamp && p.c.entries[least.slot].size >= need {
 		p.c.drop(least.slot)
 		return true
@@ -88,7 +102,7 @@ func (p *split) succeeds(newcomer *entry, need int64) bool {
 	}
 	p.score(newcomer)
 	least := p.duplicates.top()
-	if e := &p.c.entries[least.slot]; !e.duplicate() || e.size < need || !least.below(newcomer.rank()) {
+	if e := &p.c.entries[least.slot]; !least.below(newcomer.rank()) || !e.duplicate() || e.size < need {
 		return false
 	}
 	p.c.drop(least.slot)
@@ -99,12 +113,25 @@ func (p *split) succeeds(newcomer *entry, need int64) bool {
 // has held bytes. Half of it must fit, so equal items fill the nearest whole
 // number of slots. Kept items belong to neither segment.
 func (p *split) overflow(held, size int64) int64 {
-	segment := p.c.cfg.Lambda * float64(max(p.c.cfg.Capacity-p.c.keptBytes, 0))
-	return int64(math.Ceil(max(float64(held)+float64(size)/2-segment, 0)))
+	if over := float64(held) + float64(size)/2 - p.segment(); over > 0 {
+		return int64(math.Ceil(over))
+	}
+	return 0
+}
+
+func (p *split) segment() float64 {
+	return p.c.cfg.Lambda * float64(max(p.c.cfg.Capacity-p.c.keptBytes, 0))
 }
 
 // balance moves the boundary between the segments to where λ puts it.
 func (p *split) balance() {
+	if p.balanced != p.segment() {
+		p.moveBoundary()
+	}
+}
+
+func (p *split) moveBoundary() {
+	defer func() { p.balanced = p.segment() }()
 	for p.duplicates.len() > 0 {
 		s := p.duplicates.top().slot
 		if size := p.c.entries[s].size; p.overflow(p.duplicateBytes-size, size) == 0 {
@@ -125,7 +152,8 @@ func (p *split) balance() {
 
 func (p *split) enter(s slot, duplicates bool) {
 	e := &p.c.entries[s]
-	if e.mark = duplicates; duplicates {
+	e.mark, p.balanced = duplicates, -1
+	if duplicates {
 		p.duplicates.push(node{e.rank(), s})
 		p.duplicateBytes += e.size
 	} else {
@@ -134,6 +162,7 @@ func (p *split) enter(s slot, duplicates bool) {
 }
 
 func (p *split) leave(s slot) {
+	p.balanced = -1
 	if e := &p.c.entries[s]; e.mark {
 		p.duplicates.remove(s)
 		p.duplicateBytes -= e.size

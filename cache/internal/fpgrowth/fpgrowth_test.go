@@ -6,14 +6,13 @@ import (
 	"strings"
 	"testing"
 
+	"passalong/internal/testkit/testenv"
+
 	"github.com/google/go-cmp/cmp"
 )
 
 func TestChessHasTheKnownNumberOfItemsets(t *testing.T) {
-	text, err := os.ReadFile("../../../../shared/data/chess.dat")
-	if err != nil {
-		t.Skipf("needs chess.dat of the FIMI repository: %v", err)
-	}
+	text := testenv.Must(os.ReadFile(testenv.PublicData(t, "chess.dat", "the FIMI repository's chess transactions")))(t)
 	var games [][]string
 	for line := range strings.Lines(string(text)) {
 		games = append(games, strings.Fields(line))
