@@ -1,4 +1,4 @@
-package provider
+package books
 
 import (
 	"errors"
@@ -8,7 +8,8 @@ import (
 	"strings"
 
 	"passalong/internal/protocol/client"
-	"passalong/internal/text/hint"
+	"passalong/internal/text/plain"
+	"passalong/internal/text/problem"
 	"passalong/internal/text/units"
 	"passalong/ledger"
 	"passalong/pricing"
@@ -32,17 +33,20 @@ var Keys = []Key{
 			}
 			return nil
 		}},
-	{"download_cost", "What a download from the origin costs the provider.", func(s Settings) string { return s.DownloadCost.String() },
+	{"download_cost", "What a download from the origin costs the provider.", func(s Settings) string { return s.Currency.FormatRate(s.DownloadCost) },
 		func(s *Settings, v string) (err error) { s.DownloadCost, err = s.Currency.ParseRate(v); return err }},
-	{"rebate", "What a device earns for serving; below the download cost.", func(s Settings) string { return s.Rebate.String() },
+	{"rebate", "What a device earns for serving; below the download cost.", func(s Settings) string { return s.Currency.FormatRate(s.Rebate) },
 		func(s *Settings, v string) (err error) { s.Rebate, err = s.Currency.ParseRate(v); return err }},
-	{"rates", "Those two at once, as for a change between /GB and /item.", func(s Settings) string { return s.DownloadCost.String() + "," + s.Rebate.String() }, setRates},
+	{"rates", "Those two at once, as for a change between /GB and /item.", func(s Settings) string {
+		return s.Currency.FormatRate(s.DownloadCost) + "," + s.Currency.FormatRate(s.Rebate)
+	}, setRates},
 	{"relay_share", "The part of a rebate that relays share.", func(s Settings) string { return s.RelayShare.String() }, setRelayShare},
 	{"carry_cap", "What one account may carry from the origin in a day.", func(s Settings) string { return s.CarryCap.Exact() },
 		func(s *Settings, v string) (err error) { s.CarryCap, err = units.ParseSize(v); return err }},
 	{"carry_cap_total", "What all accounts together may carry in a day.", func(s Settings) string { return s.CarryCapTotal.Exact() },
 		func(s *Settings, v string) (err error) { s.CarryCapTotal, err = units.ParseSize(v); return err }},
-	{"origin_repeats", "How often a day an owner may download an item; at least 100 MB each time.", func(s Settings) string { return strconv.FormatInt(s.OriginRepeats, 10) },
+	{"origin_repeats", "How often a day an owner may download an item; at least 100 MB each time.",
+		func(s Settings) string { return strconv.FormatInt(s.OriginRepeats, 10) },
 		func(s *Settings, v string) (err error) {
 			if s.OriginRepeats, err = strconv.ParseInt(v, 10, 64); err != nil || s.OriginRepeats < 1 || s.OriginRepeats > 1_000_000 {
 				return fmt.Errorf("%.40q is not a whole number from 1 to 1000000", v)
@@ -69,7 +73,7 @@ func FindKey(name string) (Key, error) {
 		}
 		names = append(names, k.Name)
 	}
-	return Key{}, hint.Usage(hint.With(fmt.Errorf("%.40q is not a provider's setting", name), "the settings are "+strings.Join(names, ", ")))
+	return Key{}, problem.Usage(errNoSetting.With(problem.Values{"name": plain.Cut(name, 40), "names": strings.Join(names, ", ")}))
 }
 
 var twoRates = regexp.MustCompile(`^([^/]+/ *[A-Za-z]+)[ ,;]+(.+)$`)

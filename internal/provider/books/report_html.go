@@ -1,11 +1,13 @@
-package provider
+package books
 
 import (
 	_ "embed"
 	"html/template"
 	"io"
+	"slices"
 	"time"
 
+	"passalong/internal/text/lang"
 	"passalong/internal/text/plain"
 	"passalong/internal/text/units"
 	"passalong/pricing"
@@ -16,6 +18,29 @@ var reportPage string
 
 // NearbyPercent returns the share of all bytes delivered that came from neighbours.
 func (r Report) NearbyPercent() float64 { return percent(r.NearbyBytes, r.NearbyBytes+r.OriginBytes) }
+
+// A Movement is one line of how the balances got from the start of a period to its end.
+type Movement struct {
+	What   string
+	Amount pricing.Money
+}
+
+// Movements returns the balances at the start, what changed them, and their sum.
+func (r Report) Movements() []Movement {
+	changes := slices.DeleteFunc([]Movement{
+		{What: lang.Mark("Credits"), Amount: r.Credits},
+		{What: lang.Mark("Vouchers redeemed"), Amount: r.Vouchers},
+		{What: lang.Mark("Purchases"), Amount: -r.Sales - r.Refunds},
+		{What: lang.Mark("Refunds"), Amount: r.Refunds},
+		{What: lang.Mark("Rebates earned"), Amount: r.Rebates},
+		{What: lang.Mark("Payouts"), Amount: -r.Payouts},
+		{What: lang.Mark("Moved"), Amount: r.Moved},
+		{What: lang.Mark("Advanced after a restore"), Amount: r.Advances},
+	}, func(m Movement) bool { return m.Amount == 0 })
+	start := Movement{What: lang.Mark("Balances at the start"), Amount: r.Opening}
+	end := Movement{What: lang.Mark("Balances at the end"), Amount: r.Balances}
+	return slices.Concat([]Movement{start}, changes, []Movement{end})
+}
 
 func percent(part, whole int64) float64 { return 100 * float64(part) / float64(max(whole, 1)) }
 

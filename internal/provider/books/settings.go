@@ -1,17 +1,19 @@
-package provider
+package books
 
 import (
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"passalong/internal/protocol/ids"
 	"passalong/internal/protocol/wire"
 	"passalong/internal/system/sqldb"
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 	"passalong/internal/text/units"
 	"passalong/ledger"
 	"passalong/pricing"
@@ -20,8 +22,8 @@ import (
 const (
 	maxName  = 200
 	gigabyte = 1_000_000_000
-	// maxAmount keeps any sum of amounts far from overflowing.
-	maxAmount = 1_000_000_000 * pricing.Unit
+	// MaxAmount keeps any sum of amounts far from overflowing.
+	MaxAmount = 1_000_000_000 * pricing.Unit
 )
 
 // Settings are what an operator chooses. They are stored in the books, so every server has the same.
@@ -47,15 +49,31 @@ func Defaults(name string) Settings {
 	}
 }
 
-func (s Settings) check() error {
+// ParseSettings returns the settings of a new provider, from what an operator types.
+func ParseSettings(name, currency, downloadCost, rebate string) (s Settings, err error) {
+	s = Defaults(name)
+	if s.Currency, err = pricing.ParseCurrency(currency); err != nil {
+		return s, problem.Usage(err)
+	}
+	if s.DownloadCost, err = s.Currency.ParseRate(downloadCost); err != nil {
+		return s, problem.Usage(err)
+	}
+	s.Rebate, err = s.Currency.ParseRate(rebate)
+	return s, problem.Usage(err)
+}
+
+// Check reports settings that a provider cannot have.
+func (s Settings) Check() error {
 	if strings.TrimSpace(s.Name) == "" || len(s.Name) > maxName || !utf8.ValidString(s.Name) {
-		return hint.Usage(fmt.Errorf("a provider's name must be text of 1 to %d bytes", maxName))
+		return problem.Usage(fmt.Errorf("a provider's name must be text of 1 to %d bytes", maxName))
 	}
-	if s.DownloadCost.Amount > maxAmount {
-		return hint.Usage(errors.New("the download cost is over the limit of a billion"))
+	if s.DownloadCost.Amount > MaxAmount {
+		return problem.Usage(errors.New("the download cost is over the limit of a billion"))
 	}
-	return hint.With(pricing.CheckRates(s.DownloadCost, s.Rebate),
-		`a rebate must save the provider money; "passalong provider config rates 2.00/GB,0.60/GB" sets both at once`)
+	if err := s.Currency.CheckRates(s.DownloadCost, s.Rebate); err != nil {
+		return errRates.Wrap(err, nil)
+	}
+	return nil
 }
 
 func (s Settings) encode() string {
@@ -79,33 +97,33 @@ type config struct {
 }
 
 // load returns the settings as they are now. They are parsed and signed again only when they have changed.
-func (p *Provider) load(tx *sqldb.Tx) (*config, error) {
+func (b *Books) load(tx *sqldb.Tx) (*config, error) {
 	var id ids.Provider
 	var stored string
 	if err := tx.Get(`SELECT id, settings FROM provider`).Scan(&id, &stored); err != nil {
 		return nil, err
 	}
-	if c := p.config.Load(); c != nil && c.stored == stored && id == p.id {
+	if c := b.config.Load(); c != nil && c.stored == stored && id == b.id {
 		return c, nil
 	}
 	c := &config{Settings: Defaults(""), stored: stored}
 	if err := json.Unmarshal([]byte(stored), &c.Settings); err != nil {
 		return nil, damaged(errors.New("the settings cannot be read"))
 	}
-	if id != p.id {
-		return nil, hint.With(fmt.Errorf("the books are those of the provider %s, and the key in %s is another's", id, p.dir), "put back the key that goes with them")
+	if id != b.id {
+		return nil, errWrongKey.With(problem.Values{"id": string(id)})
 	}
-	c.terms = wire.Sign(p.key, &wire.Terms{
+	c.terms = wire.Sign(b.key, &wire.Terms{
 		Name: c.Name, Currency: string(c.Currency), DownloadCost: int64(c.DownloadCost.Amount), Rebate: int64(c.Rebate.Amount),
-		PerItem: c.Rebate.PerItem, RelayShare: int64(c.RelayShare), BoxKey: p.box.Public(),
+		PerItem: c.Rebate.PerItem, RelayShare: int64(c.RelayShare), BoxKey: b.box.Public(),
 	})
-	p.config.Store(c)
+	b.config.Store(c)
 	return c, nil
 }
 
 // Settings returns the settings as they are now.
-func (p *Provider) Settings(ctx context.Context) (Settings, error) {
-	c, err := p.load(p.db.At(ctx))
+func (b *Books) Settings(ctx context.Context) (Settings, error) {
+	c, err := b.load(b.db.At(ctx))
 	if err != nil {
 		return Settings{}, err
 	}
@@ -113,20 +131,32 @@ func (p *Provider) Settings(ctx context.Context) (Settings, error) {
 }
 
 // Set changes one setting, by the key and the text that an operator types. Tickets already issued keep their terms.
-func (p *Provider) Set(ctx context.Context, key, value string) error {
-	k, err := FindKey(key)
-	if err != nil {
-		return err
-	}
-	return p.edit(ctx, func(s *Settings) error { return hint.Usage(k.set(s, strings.TrimSpace(value))) })
+func (b *Books) Set(ctx context.Context, key, value string) error {
+	return b.SetAll(ctx, map[string]string{key: value})
 }
 
-func (p *Provider) edit(ctx context.Context, change func(*Settings) error) error {
-	return p.db.Write(ctx, func(tx *sqldb.Tx) error {
+// SetAll is Set for several settings, all or none.
+func (b *Books) SetAll(ctx context.Context, values map[string]string) error {
+	return b.edit(ctx, func(s *Settings) error {
+		for _, key := range slices.Sorted(maps.Keys(values)) {
+			k, err := FindKey(key)
+			if err != nil {
+				return err
+			}
+			if err := k.set(s, strings.TrimSpace(values[key])); err != nil {
+				return problem.Usage(err)
+			}
+		}
+		return nil
+	})
+}
+
+func (b *Books) edit(ctx context.Context, change func(*Settings) error) error {
+	return b.db.Write(ctx, func(tx *sqldb.Tx) error {
 		if err := tx.Get(`SELECT one FROM provider` + tx.ForUpdate()).Scan(new(int64)); err != nil {
 			return err
 		}
-		c, err := p.load(tx)
+		c, err := b.load(tx)
 		if err != nil {
 			return err
 		}
@@ -134,9 +164,23 @@ func (p *Provider) edit(ctx context.Context, change func(*Settings) error) error
 		if err := change(&s); err != nil {
 			return err
 		}
-		if err := s.check(); err != nil || s == c.Settings {
+		if err := s.Check(); err != nil || s == c.Settings {
 			return err
 		}
 		return tx.Exec(`UPDATE provider SET settings = ?`, s.encode())
 	})
+}
+
+// NoteURL records where a server listens, for the provider's link.
+func (b *Books) NoteURL(ctx context.Context, url string) error {
+	return b.edit(ctx, func(s *Settings) error { s.ServedAt = url; return nil })
+}
+
+// SignedTerms returns the settings that devices need, under the provider's signature.
+func (b *Books) SignedTerms(ctx context.Context) ([]byte, error) {
+	c, err := b.load(b.db.At(ctx))
+	if err != nil {
+		return nil, err
+	}
+	return c.terms, nil
 }

@@ -1,4 +1,4 @@
-package provider
+package books
 
 import (
 	"bytes"
@@ -52,11 +52,17 @@ type bookedTicket struct {
 const ticketColumns = `id, buyer, item, root, size, budget, relay_share, cost, cost_per, recovered, funded, nearby`
 
 func (k *bookedTicket) fields() []any {
-	return []any{sqldb.Fixed(k.ID[:]), &k.Buyer, &k.Item, sqldb.Fixed(k.Root[:]), &k.Size, &k.Budget, &k.RelayShare, &k.cost, &k.costPer, &k.recovered, &k.funded, &k.nearby}
+	return []any{
+		sqldb.Fixed(k.ID[:]), &k.Buyer, &k.Item, sqldb.Fixed(k.Root[:]), &k.Size, &k.Budget, &k.RelayShare,
+		&k.cost, &k.costPer, &k.recovered, &k.funded, &k.nearby,
+	}
 }
 
 func (k *bookedTicket) values() []any {
-	return []any{k.ID[:], string(k.Buyer), string(k.Item), k.Root[:], k.Size, int64(k.Budget), int64(k.RelayShare), int64(k.cost), k.costPer, k.recovered, int64(k.funded), k.nearby}
+	return []any{
+		k.ID[:], string(k.Buyer), string(k.Item), k.Root[:], k.Size, int64(k.Budget), int64(k.RelayShare),
+		int64(k.cost), k.costPer, k.recovered, int64(k.funded), k.nearby,
+	}
 }
 
 func (t *txn) addTicket(ticket ledger.Ticket, recovered bool) error {
@@ -92,11 +98,11 @@ type debit struct {
 }
 
 // settle pays a batch of receipts in one transaction. A bad one spoils no other.
-func (p *Provider) settle(ctx context.Context, from caller, sent []*wire.Claim, answer *wire.Answer) error {
+func (b *Books) settle(ctx context.Context, from caller, sent []*wire.Claim, answer *wire.Answer) error {
 	claims := openClaims(from.account, sent)
-	err := p.transact(ctx, func(t *txn) error {
+	return b.transact(ctx, func(t *txn) error {
 		claims := slices.Clone(claims) // the transaction may run again
-		debits, err := p.reckon(t, claims)
+		debits, err := b.bookClaims(t, from.account, claims)
 		if err != nil {
 			return err
 		}
@@ -110,16 +116,11 @@ func (p *Provider) settle(ctx context.Context, from caller, sent []*wire.Claim, 
 		answer.Settled = int64(earned)
 		return err
 	})
-	if err == nil {
-		p.metrics.receipts.WithLabelValues("accepted").Add(float64(len(claims) - len(answer.Rejections)))
-		p.metrics.receipts.WithLabelValues("rejected").Add(float64(len(answer.Rejections)))
-	}
-	return err
 }
 
-// reckon books each claim against its ticket and its route, and returns what that owes to whom.
-func (p *Provider) reckon(t *txn, claims []claim) ([]debit, error) {
-	tickets, err := p.lockTickets(t, claims)
+// bookClaims books each claim against its ticket and its route, and returns what that owes to whom.
+func (b *Books) bookClaims(t *txn, from ids.Account, claims []claim) ([]debit, error) {
+	tickets, err := b.lockTickets(t, claims)
 	if err != nil {
 		return nil, err
 	}
@@ -128,7 +129,7 @@ func (p *Provider) reckon(t *txn, claims []claim) ([]debit, error) {
 		return nil, err
 	}
 	var debits []debit
-	changed := map[ledger.TicketID]*bookedTicket{}
+	changed, flows := map[ledger.TicketID]*bookedTicket{}, map[flow]int64{}
 	for i := range claims {
 		c := &claims[i]
 		if c.fault != nil {
@@ -144,15 +145,20 @@ func (p *Provider) reckon(t *txn, claims []claim) ([]debit, error) {
 			debits, kind = append(debits, debit{payment, kind, ticket}), ledger.Relay
 			ticket.funded, route.funded, route.excess = ticket.funded+payment.Funded, route.funded+payment.Funded, route.excess+payment.Excess
 		}
-		ticket.nearby = min(ticket.nearby+c.Bytes-route.bytes, ticket.Size)
+		rise := min(c.Bytes-route.bytes, ticket.Size-ticket.nearby)
+		ticket.nearby += rise
+		flows[flow{item: ticket.Item, source: nearby, cost: ticket.cost, costPer: ticket.costPer}] += rise
 		route.bytes, route.receipt = c.Bytes, c.Signed
 		routes[c.route], changed[c.Ticket] = route, ticket
 	}
-	return debits, t.saveReckoning(changed, routes)
+	if err := addTraffic(t.Tx, t.now, from, flows); err != nil {
+		return nil, err
+	}
+	return debits, t.saveClaims(changed, routes)
 }
 
 // lockTickets returns the ticket of every claim that has no fault.
-func (p *Provider) lockTickets(t *txn, claims []claim) (map[ledger.TicketID]*bookedTicket, error) {
+func (b *Books) lockTickets(t *txn, claims []claim) (map[ledger.TicketID]*bookedTicket, error) {
 	tickets := map[ledger.TicketID]*bookedTicket{}
 	load := func(wanted ...ledger.TicketID) error {
 		slices.SortFunc(wanted, func(a, b ledger.TicketID) int { return bytes.Compare(a[:], b[:]) })
@@ -160,7 +166,7 @@ func (p *Provider) lockTickets(t *txn, claims []claim) (map[ledger.TicketID]*boo
 		for i := range wanted {
 			keys[i] = wanted[i][:]
 		}
-		row := bookedTicket{Ticket: ledger.Ticket{Provider: p.id}}
+		row := bookedTicket{Ticket: ledger.Ticket{Provider: b.id}}
 		return t.EachIn(`SELECT `+ticketColumns+` FROM tickets WHERE id`, `ORDER BY id`+t.ForUpdate(), keys, func() error {
 			tickets[row.ID] = new(row)
 			return nil
@@ -182,7 +188,7 @@ func (p *Provider) lockTickets(t *txn, claims []claim) (map[ledger.TicketID]*boo
 		}
 		// A ticket that a restore lost is still the provider's promise.
 		var ticket ledger.Ticket
-		if ticket, c.fault = ledger.OpenTicket(p.id, c.ticket); c.fault == nil {
+		if ticket, c.fault = ledger.OpenTicket(b.id, c.ticket); c.fault == nil {
 			c.fault = ticket.Covers(c.Receipt)
 		}
 		if c.fault == nil {
@@ -210,12 +216,13 @@ func (t *txn) paidRoutes(claims []claim, tickets map[ledger.TicketID]*bookedTick
 	}, sqldb.Fixed(id[:]), &route.bytes, &route.funded, &route.excess)
 }
 
-func (t *txn) saveReckoning(tickets map[ledger.TicketID]*bookedTicket, routes map[routeID]paidRoute) error {
+func (t *txn) saveClaims(tickets map[ledger.TicketID]*bookedTicket, routes map[routeID]paidRoute) error {
 	var values []any
 	for ticket := range maps.Values(tickets) {
 		values = append(values, ticket.values()...)
 	}
-	if err := t.Insert(`INSERT INTO tickets`, `ON CONFLICT (id) DO UPDATE SET funded = excluded.funded, nearby = excluded.nearby`, len(new(bookedTicket).fields()), values); err != nil {
+	if err := t.Insert(`INSERT INTO tickets`, `ON CONFLICT (id) DO UPDATE SET funded = excluded.funded, nearby = excluded.nearby`,
+		len(new(bookedTicket).fields()), values); err != nil {
 		return err
 	}
 	values = values[:0]
@@ -224,7 +231,8 @@ func (t *txn) saveReckoning(tickets map[ledger.TicketID]*bookedTicket, routes ma
 			values = append(values, id[:], id[:wire.IDSize], r.bytes, int64(r.funded), int64(r.excess), r.receipt)
 		}
 	}
-	return t.Insert(`INSERT INTO routes`, `ON CONFLICT (id) DO UPDATE SET bytes = excluded.bytes, funded = excluded.funded, excess = excluded.excess, receipt = excluded.receipt`, 6, values)
+	return t.Insert(`INSERT INTO routes`, `ON CONFLICT (id)
+		DO UPDATE SET bytes = excluded.bytes, funded = excluded.funded, excess = excluded.excess, receipt = excluded.receipt`, 6, values)
 }
 
 // pay makes the payments, and returns how much of them reached the caller.
