@@ -3,23 +3,29 @@ package describe
 import (
 	"archive/zip"
 	"bytes"
+	"context"
 	"image"
 	"image/color"
 	"image/draw"
 	"image/jpeg"
 	"image/png"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
+	"passalong/internal/protocol/catalog"
 	"passalong/internal/testkit/testenv"
+	"passalong/internal/text/plain"
 )
 
 func describe(name string, data []byte) Description {
-	return File(name, bytes.NewReader(data), int64(len(data)))
+	return File(context.Background(), name, bytes.NewReader(data), int64(len(data)), Options{})
 }
 
 func TestTitleAndExtensionComeFromTheName(t *testing.T) {
@@ -55,7 +61,7 @@ func pngOf(t testing.TB, p image.Image) []byte {
 	return out.Bytes()
 }
 
-func epub(t testing.TB, opf string) []byte {
+func epubOf(t testing.TB, opf string) []byte {
 	var out bytes.Buffer
 	book := zip.NewWriter(&out)
 	for name, data := range map[string]string{
@@ -79,12 +85,13 @@ func TestEPUBGivesItsTitleAndCover(t *testing.T) {
 	for name, text := range map[string]string{
 		"EPUB 2":      opf,
 		"EPUB 3":      strings.Replace(opf, `id="c"`, `properties="nav cover-image"`, 1),
+		"stray byte":  strings.Replace(opf, "<dc:title>", "<dc:rights>\xa9</dc:rights><dc:title>", 1),
 		"BOM":         "\ufeff" + opf,
 		"UTF-16":      testenv.Must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.Replace(opf, "UTF-8", "UTF-16", 1)))(t),
 		"Latin-1":     testenv.Must(charmap.ISO8859_1.NewEncoder().String(strings.Replace(opf, "UTF-8", "ISO-8859-1", 1)))(t),
 		"HTML's ways": strings.NewReplacer("é", "&eacute;", "&amp;", "&").Replace(opf),
 	} {
-		if d := describe("file.epub", epub(t, text)); d.Title != "Café & Co" || d.Cover == nil {
+		if d := describe("file.epub", epubOf(t, text)); d.Title != "Café & Co" || d.Cover == nil {
 			t.Errorf("%s: the title is %q, and the cover has %d bytes", name, d.Title, len(d.Cover))
 		}
 	}
@@ -115,14 +122,30 @@ func TestPictureTooLargeForMemoryGetsNoCover(t *testing.T) {
 	}
 }
 
+// FuzzDescribe reads any bytes as a book, its package document, Calibre's record, a picture and a name.
 func FuzzDescribe(f *testing.F) {
 	f.Add([]byte(opf))
 	f.Add(describe("a.png", pngOf(f, picture(8, 8))).Cover)
 	f.Add([]byte("II*\x00\x08\x00\x00\x00\x01\x00\x12\x01\x03\x00\x01\x00\x00\x00\x06\x00\x00\x00"))
+	f.Add(pngOf(f, picture(8, 8)))
+	f.Add(epubOf(f, opf))
+	f.Add([]byte(`<package><metadata><creator role="aut">A &amp; B</creator><language>pt_BR</language>` +
+		`<description>&lt;p&gt;C</description><meta name="calibre:series" content="D"/></metadata></package>`))
+	calibre := f.TempDir()
 	f.Fuzz(func(t *testing.T, data []byte) {
-		var doc packageDocument
-		_ = newDecoder(data).Decode(&doc) // it must only not crash
-		doc.coverHref()
+		testenv.Check(t, os.WriteFile(filepath.Join(calibre, calibreRecord), data, 0o600))
+		for _, d := range []Description{
+			describe("a.epub", data), describe("a.epub", epubOf(t, string(data))), describe("a.png", data), describe(filepath.Join(calibre, "a.txt"), nil),
+		} {
+			line := d.Title + strings.Join(d.Authors, "") + d.Series + d.Language
+			if d.Title == "" || len(d.Title) > catalog.MaxTitle || len(d.Description) > catalog.MaxDescription ||
+				!utf8.ValidString(line+d.Description) || strings.ContainsAny(line, "\x00\r\n") {
+				t.Fatalf("it is described as %+v", d)
+			}
+		}
+		if name := plain.FileName(SplitName(string(data))); !filepath.IsLocal(name) || strings.ContainsAny(name, "/\\\x00") || len(name) > 255 {
+			t.Fatalf("it is saved as %q", name)
+		}
 		perPixel, orientation := readJPEGHeader(bytes.NewReader(data))
 		if bare := exifOrientation(data); perPixel < 0 || min(orientation, bare) < 1 || max(orientation, bare) > 8 {
 			t.Fatal(perPixel, orientation, bare)

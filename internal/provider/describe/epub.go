@@ -1,32 +1,39 @@
 package describe
 
 import (
-	"archive/zip"
-	"bytes"
-	"encoding/xml"
+	"cmp"
+	"errors"
+	"html"
 	"io"
-	"net/url"
 	"path"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
-	"golang.org/x/text/encoding/htmlindex"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+	"passalong/internal/text/epub"
+	"passalong/internal/text/plain"
 )
 
-// What is unpacked of a book's files at most.
-const (
-	maxXML   = 4 << 20
-	maxImage = 16 << 20
-)
+// maxImage bounds what is unpacked of a cover.
+const maxImage = 16 << 20
 
+// A packageDocument is an EPUB's package file, or Calibre's record of a book.
 type packageDocument struct {
-	Titles []string `xml:"metadata>title"`
-	Metas  []struct {
-		Name    string `xml:"name,attr"`
-		Content string `xml:"content,attr"`
+	Titles   []string `xml:"metadata>title"`
+	Creators []struct {
+		Name string `xml:",chardata"`
+		ID   string `xml:"id,attr"`
+		Role string `xml:"role,attr"`
+	} `xml:"metadata>creator"`
+	Languages    []string `xml:"metadata>language"`
+	Descriptions []struct {
+		Markup string `xml:",innerxml"`
+	} `xml:"metadata>description"`
+	Metas []struct {
+		Name     string `xml:"name,attr"`
+		Content  string `xml:"content,attr"`
+		Refines  string `xml:"refines,attr"`
+		Property string `xml:"property,attr"`
+		Value    string `xml:",chardata"`
 	} `xml:"metadata>meta"`
 	Items []struct {
 		ID         string `xml:"id,attr"`
@@ -35,31 +42,66 @@ type packageDocument struct {
 	} `xml:"manifest>item"`
 }
 
-// readEPUB returns as much of a book's title and cover as it can find.
-func readEPUB(r io.ReaderAt, size int64) (title string, cover []byte) {
-	book, err := zip.NewReader(r, size)
+func (doc packageDocument) tags() (t Tags) {
+	t.Title, t.Language = cmp.Or(doc.Titles...), cmp.Or(doc.Languages...)
+	if len(doc.Descriptions) > 0 {
+		t.Description = textOfMarkup(doc.Descriptions[0].Markup)
+	}
+	roles := map[string]string{}
+	for _, meta := range doc.Metas {
+		if meta.Property == "role" {
+			roles[meta.Refines] = strings.TrimSpace(meta.Value)
+		}
+		if meta.Name == "calibre:series" {
+			t.Series = meta.Content
+		}
+	}
+	var others []string // editors and translators stand in where there is no author
+	for _, creator := range doc.Creators {
+		if cmp.Or(creator.Role, roles["#"+creator.ID], "aut") == "aut" {
+			t.Authors = append(t.Authors, creator.Name)
+		} else {
+			others = append(others, creator.Name)
+		}
+	}
+	return t.or(Tags{Authors: others})
+}
+
+// textOfMarkup reads a description, whose HTML may be escaped, in a CDATA section, or written as XML.
+func textOfMarkup(markup string) string {
+	markup = plain.Cut(markup, 64<<10)
+	if strings.Contains(markup, "<![CDATA[") {
+		markup = strings.NewReplacer("<![CDATA[", "", "]]>", "").Replace(markup)
+	} else if !strings.Contains(markup, "<") {
+		markup = html.UnescapeString(markup)
+	}
+	var lines []string
+	for _, paragraph := range epub.Paragraphs([]byte(markup)) {
+		lines = append(lines, paragraph.Text)
+	}
+	return strings.Join(lines, "\n")
+}
+
+// readEPUB returns as much of a book's tags as it can find.
+func readEPUB(r *io.SectionReader, withCover bool) (Tags, error) {
+	book, err := epub.Open(r, r.Size())
 	if err != nil {
-		return "", nil
+		return Tags{}, err
 	}
-	var container struct {
-		Roots []struct {
-			Path string `xml:"full-path,attr"`
-		} `xml:"rootfiles>rootfile"`
-	}
-	if newDecoder(unpack(book, "META-INF/container.xml", maxXML)).Decode(&container) != nil || len(container.Roots) == 0 {
-		return "", nil
-	}
-	root := container.Roots[0].Path
 	var doc packageDocument
-	_ = newDecoder(unpack(book, root, maxXML)).Decode(&doc) // what came before a mistake is still good
-	if len(doc.Titles) > 0 {
-		title = strings.Join(strings.Fields(doc.Titles[0]), " ")
+	book.Package(&doc)
+	if len(doc.Titles) == 0 && len(doc.Items) == 0 {
+		return Tags{}, errors.New("its package file is missing or damaged")
 	}
-	if href, err := url.PathUnescape(doc.coverHref()); err == nil && href != "" {
-		image := unpack(book, path.Join(path.Dir(root), href), maxImage)
-		cover = thumbnail(io.NewSectionReader(bytes.NewReader(image), 0, int64(len(image))))
+	tags := doc.tags()
+	if href := doc.coverHref(); withCover && href != "" {
+		picture := book.File(href, maxImage)
+		if picture == nil { // some tools put the picture beside the package file, and keep its old folder in the link
+			picture = book.File(path.Base(href), maxImage)
+		}
+		tags.Cover = ThumbnailOf(picture)
 	}
-	return title, cover
+	return tags, nil
 }
 
 // coverHref follows EPUB 3's way of marking the cover, or else EPUB 2's.
@@ -78,37 +120,4 @@ func (doc packageDocument) coverHref() (href string) {
 		}
 	}
 	return href
-}
-
-func unpack(book *zip.Reader, name string, limit int64) []byte {
-	i := slices.IndexFunc(book.File, func(f *zip.File) bool { return strings.EqualFold(f.Name, name) })
-	if i < 0 {
-		return nil
-	}
-	f, err := book.File[i].Open()
-	if err != nil {
-		return nil
-	}
-	defer f.Close()
-	data, _ := io.ReadAll(io.LimitReader(f, limit)) // its reader fails on what is cut short
-	return data
-}
-
-func newDecoder(data []byte) *xml.Decoder {
-	if text, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), data); err == nil {
-		data = text
-	}
-	d := xml.NewDecoder(bytes.NewReader(data))
-	d.Strict, d.Entity = false, xml.HTMLEntity
-	d.CharsetReader = func(label string, r io.Reader) (io.Reader, error) {
-		if utf8.Valid(data) {
-			return r, nil
-		}
-		encoding, err := htmlindex.Get(label)
-		if err != nil {
-			return nil, err
-		}
-		return encoding.NewDecoder().Reader(r), nil
-	}
-	return d
 }

@@ -26,8 +26,8 @@ const (
 // decoding keeps one picture in memory at a time.
 var decoding sync.Mutex
 
-// thumbnail returns a small upright JPEG of a picture, or nil.
-func thumbnail(r *io.SectionReader) []byte {
+// Thumbnail returns a small upright JPEG of a picture, or nil.
+func Thumbnail(r *io.SectionReader) []byte {
 	config, format, err := image.DecodeConfig(io.NewSectionReader(r, 0, r.Size()))
 	if err != nil || config.Width < 1 || config.Height < 1 {
 		return nil
@@ -61,6 +61,11 @@ func thumbnail(r *io.SectionReader) []byte {
 	return out.Bytes()
 }
 
+// ThumbnailOf is Thumbnail for a picture in memory.
+func ThumbnailOf(picture []byte) []byte {
+	return Thumbnail(io.NewSectionReader(bytes.NewReader(picture), 0, int64(len(picture))))
+}
+
 // shrink fits a picture in a square, on white.
 func shrink(picture image.Image, side int, scaler draw.Scaler) *image.RGBA {
 	size := picture.Bounds().Size()
@@ -80,7 +85,8 @@ func upright(picture *image.RGBA, orientation int) *image.RGBA {
 	}
 	for y := range h {
 		for x := range w {
-			to := [...]image.Point{{x, y}, {w - 1 - x, y}, {w - 1 - x, h - 1 - y}, {x, h - 1 - y}, {y, x}, {h - 1 - y, x}, {h - 1 - y, w - 1 - x}, {y, w - 1 - x}}[orientation-1]
+			flipX, flipY := w-1-x, h-1-y
+			to := [...]image.Point{{x, y}, {flipX, y}, {flipX, flipY}, {x, flipY}, {y, x}, {flipY, x}, {flipY, flipX}, {y, flipX}}[orientation-1]
 			turned.SetRGBA(to.X, to.Y, picture.RGBAAt(x, y))
 		}
 	}

@@ -1,24 +1,19 @@
-package provider
+package publishing
 
 import (
 	"bytes"
 	"context"
 	"crypto/ed25519"
 	"fmt"
-	"time"
 
 	"google.golang.org/protobuf/proto"
 
 	"passalong/internal/protocol/catalog"
 	"passalong/internal/protocol/ids"
 	"passalong/internal/protocol/wire"
+	"passalong/internal/provider/books"
 	"passalong/internal/system/sqldb"
-)
-
-// Popularity counts the latest sales of the last days.
-const (
-	recentDays  = 30 * 24 * time.Hour
-	recentSales = 1_000_000
+	"passalong/pricing"
 )
 
 const (
@@ -35,7 +30,8 @@ func putPart(tx *sqldb.Tx, slot string, body []byte) ([]byte, error) {
 		return nil, tx.Exec(`DELETE FROM parts WHERE slot = ?`, slot)
 	}
 	hash := wire.Sum(body)
-	return hash, tx.Exec(`INSERT INTO parts VALUES (?, ?, ?) ON CONFLICT (slot) DO UPDATE SET hash = excluded.hash, body = excluded.body WHERE parts.hash <> excluded.hash`, slot, hash, body)
+	return hash, tx.Exec(`INSERT INTO parts VALUES (?, ?, ?)
+		ON CONFLICT (slot) DO UPDATE SET hash = excluded.hash, body = excluded.body WHERE parts.hash <> excluded.hash`, slot, hash, body)
 }
 
 // lockCatalog lets one transaction at a time change items. Purchases and settlements never take it.
@@ -61,7 +57,7 @@ func signCatalog(tx *sqldb.Tx, key ed25519.PrivateKey, beat int64) error {
 		return err
 	} else if found {
 		if err := wire.Decode(before, index); err != nil || len(index.Pages) != catalog.Pages {
-			return damaged(wire.Invalid(&wire.CatalogHead{}, "its index cannot be read"))
+			return books.ErrDamaged.Wrap(wire.Invalid(&wire.CatalogHead{}, "its index cannot be read"), nil)
 		}
 	}
 	stale, err := sqldb.Column[int](tx.Get(`DELETE FROM stale_pages RETURNING page`))
@@ -92,25 +88,46 @@ func signCatalog(tx *sqldb.Tx, key ed25519.PrivateKey, beat int64) error {
 func buildPage(tx *sqldb.Tx, number int) (hash []byte, err error) {
 	var page wire.CatalogPage
 	var l wire.Listing
-	err = tx.Get(`SELECT i.id, v.version, i.title, i.media_type, i.ext, v.size, v.sealed_size, i.root, i.price, i.ttl, i.withdrawn, i.cover
+	err = tx.Get(`SELECT i.id, v.version, i.title, i.media_type, i.ext, v.size, v.sealed_size, i.root, i.price, i.ttl, i.withdrawn, i.cover,
+		i.authors, i.collection, i.language, i.description
 		FROM items i JOIN versions v ON v.root = i.root WHERE i.page = ? ORDER BY i.id`, number).Each(func() error {
 		page.Listings = append(page.Listings, proto.CloneOf(&l))
 		return nil
-	}, &l.Id, &l.Version, &l.Title, &l.MediaType, &l.Ext, &l.Size, &l.SealedSize, &l.Root, &l.Price, &l.Ttl, &l.Withdrawn, &l.Cover)
+	}, &l.Id, &l.Version, &l.Title, &l.MediaType, &l.Ext, &l.Size, &l.SealedSize, &l.Root, &l.Price, &l.Ttl, &l.Withdrawn, &l.Cover,
+		authorLines{list: &l.Authors}, &l.Collection, &l.Language, &l.Description)
 	if err != nil {
 		return nil, err
 	}
-	return putPart(tx, pageSlot(number), wire.Encode(&page))
+	return putPart(tx, pageSlot(number), encodePage(&page))
+}
+
+// maxPage leaves room for the head in the message that carries a page.
+const maxPage = wire.MaxMessage - 4096
+
+// encodePage leaves out details where a very large catalogue's page would not reach a device.
+func encodePage(page *wire.CatalogPage) []byte {
+	for _, shorten := range []func(*wire.Listing){
+		func(l *wire.Listing) { l.Description = "" },
+		func(l *wire.Listing) { l.Authors, l.Collection = nil, "" },
+	} {
+		if proto.Size(page) > maxPage {
+			for _, l := range page.Listings {
+				shorten(l)
+			}
+		}
+	}
+	return wire.Encode(page)
 }
 
 // Retag brings the catalogue's popularity tags up to date, and returns how many recent sales they rest on.
-func (p *Provider) Retag(ctx context.Context) (total int64, err error) {
+func (p *Publisher) Retag(ctx context.Context) (total int64, err error) {
 	var sales wire.CatalogSales
 	var item string
 	var count int64
-	now := p.Now()
+	now := p.books.Now()
 	err = p.db.At(ctx).Get(`SELECT item, count(*) FROM (SELECT item FROM purchases WHERE bought > ? AND bought <= ? ORDER BY bought DESC LIMIT ?) recent
-		GROUP BY item ORDER BY 2 DESC, 1 LIMIT ?`, now.Add(-recentDays).Unix(), now.Add(recentDays).Unix(), recentSales, catalog.MaxSellers).Each(func() error {
+		GROUP BY item ORDER BY 2 DESC, 1 LIMIT ?`, now.Add(-pricing.TagWindow).Unix(), now.Add(pricing.TagWindow).Unix(),
+		pricing.TagSales, catalog.MaxSellers).Each(func() error {
 		sales.Items, sales.Counts, total = append(sales.Items, item), append(sales.Counts, count), total+count
 		return nil
 	}, &item, &count)
@@ -128,7 +145,8 @@ func (p *Provider) Retag(ctx context.Context) (total int64, err error) {
 	})
 }
 
-func (p *Provider) answerCatalog(ctx context.Context, query *wire.CatalogQuery) ([]byte, error) {
+// AnswerCatalog answers a device's query for the catalogue.
+func (p *Publisher) AnswerCatalog(ctx context.Context, query *wire.CatalogQuery) ([]byte, error) {
 	reply, beat, err := p.readCatalog(ctx, query)
 	if err != nil || beat == 0 {
 		return reply, err
@@ -142,7 +160,7 @@ func (p *Provider) answerCatalog(ctx context.Context, query *wire.CatalogQuery) 
 }
 
 // readCatalog also returns the serial of the asker's head, if this provider signed it and has no later one.
-func (p *Provider) readCatalog(ctx context.Context, query *wire.CatalogQuery) (reply []byte, beat int64, err error) {
+func (p *Publisher) readCatalog(ctx context.Context, query *wire.CatalogQuery) (reply []byte, beat int64, err error) {
 	read := func(tx *sqldb.Tx) error {
 		var serial int64
 		var head []byte
@@ -150,7 +168,7 @@ func (p *Provider) readCatalog(ctx context.Context, query *wire.CatalogQuery) (r
 			return err
 		}
 		var theirs wire.CatalogHead
-		if !bytes.Equal(head, query.Head) && wire.OpenFrom(p.id, query.Head, &theirs) == nil && theirs.Serial >= serial {
+		if !bytes.Equal(head, query.Head) && wire.OpenFrom(p.books.ID(), query.Head, &theirs) == nil && theirs.Serial >= serial {
 			beat = theirs.Serial
 		}
 		reply, err = catalog.Reply(head, query, func(hash []byte) (body []byte, err error) {

@@ -1,0 +1,51 @@
+package storage
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+)
+
+// A stream is the body of an answer, still on its socket.
+type stream struct {
+	ctx   context.Context
+	ahead bytes.Reader // what was read along with the header
+	rest  io.LimitedReader
+	close func() error
+}
+
+func (s *stream) Read(p []byte) (int, error) {
+	if s.ahead.Len() > 0 {
+		return s.ahead.Read(p)
+	}
+	n, err := s.rest.Read(p)
+	if errors.Is(err, io.EOF) && s.rest.N > 0 {
+		err = io.ErrUnexpectedEOF
+	}
+	return n, s.explain(err)
+}
+
+// WriteTo hands an io.ReaderFrom the socket itself, under an io.LimitedReader.
+// From that, Linux moves bytes to another socket without copying them.
+func (s *stream) WriteTo(w io.Writer) (int64, error) {
+	first, err := s.ahead.WriteTo(w)
+	if err != nil {
+		return first, err
+	}
+	n, err := io.Copy(w, &s.rest)
+	if err == nil && s.rest.N > 0 {
+		err = io.ErrUnexpectedEOF
+	}
+	return first + n, s.explain(err)
+}
+
+// explain names the end of the context, which closes the socket, as the cause of a failure.
+func (s *stream) explain(err error) error {
+	if err != nil && !errors.Is(err, io.EOF) && s.ctx.Err() != nil {
+		return s.ctx.Err()
+	}
+	return err
+}
+
+func (s *stream) Close() error { return s.close() }
