@@ -2,17 +2,19 @@ package provider
 
 import (
 	"archive/tar"
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 
+	"passalong/internal/protocol/ids"
+	"passalong/internal/provider/books"
+	"passalong/internal/provider/storage"
 	"passalong/internal/system/durable"
 	"passalong/internal/system/sqldb"
-	"passalong/internal/text/hint"
 )
 
 // A backup is a tar file of these, in order, and then perhaps of blobs.
@@ -24,60 +26,59 @@ const (
 	backupFormat = 1
 )
 
-var tables = []string{
-	"provider", "catalog", "parts", "stale_pages", "items", "versions", "accounts", "entries", "postings", "vouchers",
-	"orders", "purchases", "licences", "tickets", "routes", "debts", "downloads", "allowances",
-}
-
-// copyBooks replaces all that to holds with one snapshot of from.
-func copyBooks(ctx context.Context, from *sqldb.DB, to *sqldb.Tx) error {
-	return from.Read(ctx, func(tx *sqldb.Tx) error {
-		for _, table := range tables {
-			if err := to.Exec(`DELETE FROM ` + table); err != nil {
-				return err
-			}
-			if err := tx.Copy(table, to); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-}
-
 // Backup writes the key, the catalogue and the books as of one moment, and the
 // sealed content too if asked. Only the owner can read the file.
 func (p *Provider) Backup(ctx context.Context, path string, withContent bool) error {
-	key, err := encodeKey(p.key)
-	if err != nil {
-		return err
+	err := p.saveBackup(ctx, path, withContent)
+	if err == nil {
+		p.NoteChore(ctx, books.BackupChore, nil)
 	}
+	return err
+}
+
+// SendBackup is Backup to a writer, which gets nothing until the books have been copied.
+func (p *Provider) SendBackup(ctx context.Context, w io.Writer, withContent bool) error {
+	err := p.writeBackup(ctx, w, withContent)
+	if err == nil {
+		p.NoteChore(context.WithoutCancel(ctx), books.BackupChore, nil)
+	}
+	return err
+}
+
+func (p *Provider) saveBackup(ctx context.Context, path string, withContent bool) error {
+	return durable.Write(path, 0o600, func(w io.Writer) error { return p.writeBackup(ctx, w, withContent) })
+}
+
+func (p *Provider) writeBackup(ctx context.Context, w io.Writer, withContent bool) error {
 	scratch, err := os.MkdirTemp(string(p.dir), scratchPattern)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = durable.RemoveAll(scratch) }()
-	if err := folder(scratch).fillBooks(ctx, "", func(tx *sqldb.Tx) error { return copyBooks(ctx, p.db, tx) }); err != nil {
+	if err := books.Create(ctx, folder(scratch).booksAt(""), func(tx *sqldb.Tx) error { return p.CopyTo(ctx, tx) }); err != nil {
 		return err
 	}
-	return durable.Write(path, 0o600, func(w io.Writer) error {
-		archive := tar.NewWriter(w)
-		err := cmp.Or(p.addBytes(archive, formatEntry, fmt.Appendln(nil, backupFormat)), p.addBytes(archive, keyEntry, key))
-		if err == nil {
-			err = p.addFile(ctx, archive, booksEntry, folder(scratch).books())
-		}
-		if err == nil && withContent {
-			err = p.addContent(ctx, archive)
-		}
-		return cmp.Or(err, archive.Close())
-	})
+	archive := tar.NewWriter(w)
+	err = cmp.Or(p.addBytes(ctx, archive, formatEntry, fmt.Appendln(nil, backupFormat)), p.addBytes(ctx, archive, keyEntry, ids.KeyToPEM(p.key)))
+	if err == nil {
+		err = p.addFile(ctx, archive, booksEntry, folder(scratch).books())
+	}
+	if err == nil && withContent {
+		err = p.addContent(ctx, archive)
+	}
+	return cmp.Or(err, archive.Close())
 }
 
-func (p *Provider) addBytes(archive *tar.Writer, name string, data []byte) error {
-	if err := archive.WriteHeader(&tar.Header{Name: name, Size: int64(len(data)), Mode: 0o600, ModTime: p.Now()}); err != nil {
+func (p *Provider) add(ctx context.Context, archive *tar.Writer, name string, r io.Reader, size int64) error {
+	if err := archive.WriteHeader(&tar.Header{Name: name, Size: size, Mode: 0o600, ModTime: p.Now()}); err != nil {
 		return err
 	}
-	_, err := archive.Write(data)
+	_, err := io.Copy(archive, cancellable{ctx: ctx, r: r})
 	return err
+}
+
+func (p *Provider) addBytes(ctx context.Context, archive *tar.Writer, name string, data []byte) error {
+	return p.add(ctx, archive, name, bytes.NewReader(data), int64(len(data)))
 }
 
 func (p *Provider) addFile(ctx context.Context, archive *tar.Writer, name, path string) error {
@@ -87,47 +88,40 @@ func (p *Provider) addFile(ctx context.Context, archive *tar.Writer, name, path 
 	}
 	defer func() { _ = f.Close() }() // it is only read
 	info, err := f.Stat()
-	if err == nil {
-		err = archive.WriteHeader(&tar.Header{Name: name, Size: info.Size(), Mode: 0o600, ModTime: info.ModTime()})
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		_, err = io.Copy(archive, counted{ctx, f, func(int64) {}})
-	}
-	return err
+	return p.add(ctx, archive, name, f, info.Size())
 }
 
 func (p *Provider) addContent(ctx context.Context, archive *tar.Writer) error {
-	entries, err := os.ReadDir(p.dir.content())
-	for _, entry := range entries {
-		if err == nil && blobName.MatchString(entry.Name()) {
-			err = p.addFile(ctx, archive, contentEntry+entry.Name(), filepath.Join(p.dir.content(), entry.Name()))
+	roots, err := p.store.List(ctx)
+	if err != nil {
+		return err
+	}
+	for _, root := range roots {
+		blob, size, err := p.store.Export(ctx, root)
+		if errors.Is(err, storage.ErrMissing) {
+			continue // an audit names it, and it must not cost the rest their backup
+		} else if err != nil {
+			return err
+		}
+		if err := cmp.Or(p.add(ctx, archive, contentEntry+storage.FileName(root), blob, size), blob.Close()); err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
 }
 
-// Move copies the books in dir from SQLite to an empty PostgreSQL database,
-// and uses that from then on. No other process may have the provider open. It
-// returns the new name of the SQLite file, which it keeps.
-func Move(ctx context.Context, dir, database string) (aside string, err error) {
-	p, err := open(ctx, folder(dir), true)
-	if err != nil {
-		return "", err
-	}
-	defer func() { err = cmp.Or(err, p.Close()) }()
-	if current, err := p.dir.database(); err != nil || current != "" {
-		return "", cmp.Or(err, hint.With(errors.New("the books are in PostgreSQL already"), `to change databases, make a backup and restore it into a new folder with "--database"`))
-	}
-	if database == "" {
-		return "", hint.Usage(errors.New("the database's URL is empty"))
-	}
-	if err := p.dir.fillBooks(ctx, database, func(tx *sqldb.Tx) error { return copyBooks(ctx, p.db, tx) }); err != nil {
-		return "", err
-	}
-	if err := cmp.Or(p.dir.setDatabase(database), p.db.Close()); err != nil {
-		return "", err
-	}
-	return sqldb.SetAside(p.dir.books(), "moved")
+// A cancellable reader stops with its context.
+type cancellable struct {
+	ctx context.Context
+	r   io.Reader
+}
+
+func (c cancellable) Read(p []byte) (int, error) {
+	n, err := c.r.Read(p)
+	return n, cmp.Or(c.ctx.Err(), err)
 }
 
 // IsBackup reports whether the file at path starts as a backup does.

@@ -33,8 +33,10 @@ func newShopper(seed uint64) shopper {
 func (s shopper) ask(ctx context.Context, t client.Transport, to ledger.Provider, r *wire.Request) (*wire.Answer, error) {
 	r.BoxKey = s.boxKey
 	answer, err := client.Ask(ctx, t, s.key, to, r)
-	if err == nil && (answer.Refusal != nil || answer.Rejections != nil) {
-		err = fmt.Errorf("refused: %v %v", answer.Refusal, answer.Rejections)
+	if err == nil && answer.Refusal != nil {
+		err = client.Refused(client.Code(answer.Refusal.Code), answer.Refusal.Message)
+	} else if err == nil && answer.Rejections != nil {
+		err = fmt.Errorf("rejected: %v", answer.Rejections)
 	}
 	return answer, err
 }

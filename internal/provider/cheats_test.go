@@ -11,6 +11,7 @@ import (
 	"passalong/internal/protocol/client"
 	"passalong/internal/protocol/wire"
 	"passalong/internal/provider"
+	"passalong/internal/provider/books"
 	"passalong/internal/testkit/providertest"
 	"passalong/internal/testkit/testenv"
 	"passalong/ledger"
@@ -108,7 +109,7 @@ func TestColludingPairIsCappedAndPointedOut(t *testing.T) {
 		holder.MustSettle()
 		report := must(s.Report(ctx))(t)
 		equal(t, "rebates", report.Rebates, report.Sales/2)
-		equal(t, "suspects", report.Suspects, []provider.Suspect{{Account: cheat.Account(), Rebated: 4, Doubled: 4, Rebates: 60 * cent}})
+		equal(t, "suspects", report.Suspects, []books.Suspect{{Account: cheat.Account(), Rebated: 4, Doubled: 4, Rebates: 60 * cent}})
 	})
 }
 
@@ -134,7 +135,7 @@ func TestLookAlikeProviderIsRefused(t *testing.T) {
 
 	// An impostor that repeats the real provider's signed terms cannot answer a request.
 	hello := wire.Encode(&wire.Call{Kind: &wire.Call_Hello{Hello: &wire.Hello{}}})
-	parrot := providertest.Transport(func(ctx context.Context, _ []byte) ([]byte, error) { return s.Exchange(ctx, hello) })
+	parrot := client.TransportFunc(func(ctx context.Context, _ []byte) ([]byte, error) { return s.Exchange(ctx, hello) })
 	if _, err := d.Join(ctx, parrot, s.LinkAt("http://127.0.0.1:2")); !errors.Is(err, client.ErrUnreachable) {
 		t.Fatalf("joining a parrot: %v", err)
 	}
@@ -187,7 +188,7 @@ func TestForwarderReadsNoSecretAndGainsNothingByReplay(t *testing.T) {
 		}
 		equal(t, "accounts after replays", must(s.Accounts(ctx))(t), before)
 
-		stale := providertest.Transport(func(context.Context, []byte) ([]byte, error) { return f.answers[len(f.answers)-1], nil })
+		stale := client.TransportFunc(func(context.Context, []byte) ([]byte, error) { return f.answers[len(f.answers)-1], nil })
 		if _, err := buyer.Settle(ctx, stale); !errors.Is(err, client.ErrUnreachable) {
 			t.Fatalf("an old answer passed for a new one: %v", err)
 		}
@@ -209,7 +210,7 @@ func TestForwarderCanChangeNothing(t *testing.T) {
 		}
 	}
 	for part := range 20 {
-		_, err := buyer.Buy(ctx, providertest.Transport(func(ctx context.Context, request []byte) ([]byte, error) {
+		_, err := buyer.Buy(ctx, client.TransportFunc(func(ctx context.Context, request []byte) ([]byte, error) {
 			answer, err := s.Exchange(ctx, request)
 			answer[len(answer)*part/20] ^= 1
 			return answer, err

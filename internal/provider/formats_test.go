@@ -13,6 +13,7 @@ import (
 	"passalong/internal/protocol/client"
 	"passalong/internal/protocol/content"
 	"passalong/internal/protocol/wire"
+	"passalong/internal/provider"
 	"passalong/internal/testkit/providertest"
 	"passalong/internal/testkit/testenv"
 	"passalong/ledger"
@@ -23,9 +24,9 @@ import (
 // Its keys are test keys: the buyer has providertest.Key(1), and the holder Key(2).
 const format1 = "testdata/format1"
 
-func messages(t testing.TB) map[string][]byte {
+func messages(t testing.TB, format string) map[string][]byte {
 	named := map[string][]byte{}
-	for line := range strings.Lines(string(must(os.ReadFile(filepath.Join(format1, "messages.txt")))(t))) {
+	for line := range strings.Lines(string(must(os.ReadFile(filepath.Join(format, "messages.txt")))(t))) {
 		fields := strings.Fields(line)
 		named[fields[0]] = must(hex.DecodeString(fields[1]))(t)
 	}
@@ -34,9 +35,7 @@ func messages(t testing.TB) map[string][]byte {
 
 func TestFirstFormatsStillOpen(t *testing.T) {
 	t.Run("folder", func(t *testing.T) {
-		dir := t.TempDir()
-		testenv.Check(t, os.CopyFS(dir, os.DirFS(filepath.Join(format1, "provider"))))
-		carryOn(t, providertest.Open(t, dir))
+		carryOn(t, providertest.Open(t, copyOf(t, filepath.Join(format1, "provider"))))
 	})
 	providertest.OnEachDatabase(t, func(t *testing.T, database providertest.Database) {
 		dir := t.TempDir()
@@ -47,7 +46,7 @@ func TestFirstFormatsStillOpen(t *testing.T) {
 
 // carryOn takes up the market where the fixture left it: half of one receipt is paid.
 func carryOn(t *testing.T, s *server) {
-	ctx, m := t.Context(), messages(t)
+	ctx, m := t.Context(), messages(t, format1)
 	equal(t, "receipts audited", s.MustAudit().Receipts, 1)
 	equal(t, "terms", must(client.OpenTerms(m["terms"]))(t).Rebate, pricing.Rate{Amount: rebate, PerItem: true})
 
@@ -69,7 +68,10 @@ func carryOn(t *testing.T, s *server) {
 	if buyer.MustList(licence.Item).Title != "Atlas" || buyer.Catalog.Serial() != head.Serial {
 		t.Fatal("the catalogue has changed")
 	}
-	equal(t, "the same path's id", s.Sell("Atlas.txt", nil, dollar).ID, licence.Item)
+	file := write(t, t.TempDir(), "Atlas.txt", "Maps.\n")
+	equal(t, "the same file's id", must(s.Publish(ctx, provider.Publication{Price: dollar}, file))(t)[0].ID, licence.Item)
+	write(t, filepath.Dir(file), "Atlas.txt", "")
+	equal(t, "the same path's id", must(s.Publish(ctx, provider.Publication{Price: dollar}, file))(t)[0].ID, licence.Item)
 
 	must(holder.Join(ctx, s, client.Link{}))(t)
 	must(holder.Accept(ctx, must(holder.CheckTicket(m["ticket"]))(t), m["receipt"]))(t)
@@ -80,11 +82,11 @@ func carryOn(t *testing.T, s *server) {
 
 // FuzzRequest sends any bytes as a call, and as the body of a request that the holder has signed.
 func FuzzRequest(f *testing.F) {
-	dir, m, key := f.TempDir(), messages(f), providertest.Key(2)
-	testenv.Check(f, os.CopyFS(dir, os.DirFS(filepath.Join(format1, "provider"))))
-	s := providertest.Open(f, dir)
+	s, m, key := providertest.Open(f, copyOf(f, filepath.Join(format1, "provider"))), messages(f, format1), providertest.Key(2)
 	var order wire.Request
 	must(wire.Peek(m["request"], &order))(f)
+	f.Add(wire.Encode(&order))
+	must(wire.Peek(messages(f, format2)["show"], &order))(f)
 	f.Add(wire.Encode(&order))
 	f.Add(wire.Encode(handIn(&wire.Claim{Ticket: m["ticket"], Receipt: m["receipt"]})))
 	f.Add(wire.Encode(&wire.Request{StatementSeq: 1, Operation: &wire.Request_Present{Present: &wire.Present{Licences: [][]byte{m["licence"]}}}}))

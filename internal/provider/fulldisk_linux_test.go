@@ -10,8 +10,8 @@ import (
 	"syscall"
 	"testing"
 
+	"passalong/internal/protocol/client"
 	"passalong/internal/provider"
-	"passalong/internal/testkit/providertest"
 	"passalong/internal/testkit/testenv"
 )
 
@@ -60,7 +60,7 @@ func TestFullDiskLosesNothingAndSaysSo(t *testing.T) {
 	equal(t, "files in the content folder", len(must(os.ReadDir(filepath.Join(s.Dir, "content")))(t)), 1)
 
 	// Now the provider pays, and the device cannot write that down.
-	_, err = holder.Settle(ctx, providertest.Transport(func(ctx context.Context, request []byte) ([]byte, error) {
+	_, err = holder.Settle(ctx, client.TransportFunc(func(ctx context.Context, request []byte) ([]byte, error) {
 		defer fill()
 		return s.Exchange(ctx, request)
 	}))

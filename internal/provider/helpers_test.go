@@ -11,11 +11,13 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"passalong/internal/protocol/client"
+	"passalong/internal/protocol/ids"
 	"passalong/internal/protocol/wire"
 	"passalong/internal/provider"
+	"passalong/internal/provider/books"
 	"passalong/internal/testkit/providertest"
 	"passalong/internal/testkit/testenv"
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 	"passalong/ledger"
 	"passalong/pricing"
 )
@@ -68,11 +70,11 @@ func wantRefusal(t testing.TB, err error, code client.Code) {
 	}
 }
 
-// wantError checks that err is one line that holds text, and has a next step.
+// wantError checks that err is one line that holds text, and has a code for front ends to word.
 func wantError(t testing.TB, err error, text string) {
 	t.Helper()
-	if err == nil || !strings.Contains(err.Error(), text) || strings.Contains(err.Error(), "\n") || hint.Of(err) == "" {
-		t.Fatalf("got %v (hint %q), want one line with %q and a hint", err, hint.Of(err), text)
+	if err == nil || !strings.Contains(err.Error(), text) || strings.Contains(err.Error(), "\n") || len(problem.All(err)) == 0 {
+		t.Fatalf("got %v, want one line with %q and a code", err, text)
 	}
 }
 
@@ -109,5 +111,11 @@ func restore(t testing.TB, dir, backup, database string) (provider.Restored, err
 	t.Helper()
 	f := must(os.Open(backup))(t)
 	defer func() { testenv.Check(t, f.Close()) }()
-	return provider.Restore(t.Context(), dir, f, database)
+	return provider.Restore(t.Context(), dir, f, provider.Places{Database: database})
+}
+
+func refund(t testing.TB, s *server, account ids.Account, item provider.Item) books.Booked {
+	t.Helper()
+	booked, _, err := s.Refund(t.Context(), account, string(item.ID), "")
+	return must(booked, err)(t)
 }

@@ -20,9 +20,10 @@ import (
 	"passalong/internal/protocol/content"
 	"passalong/internal/protocol/wire"
 	"passalong/internal/provider"
+	serving "passalong/internal/provider/server"
 	"passalong/internal/testkit/providertest"
 	"passalong/internal/testkit/testenv"
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 )
 
 func call(t *testing.T, method, url string, body []byte, header ...string) (status int, text string) {
@@ -91,7 +92,7 @@ func TestSchoolSharesOneAddressAndAFloodDoesNot(t *testing.T) {
 		wantStatus(t, 200, "GET", s.URL+"/healthz", nil)
 	}
 	s.Stop()
-	s.Options = provider.ServeOptions{Rate: 1, BehindProxy: true}
+	s.Options = serving.Options{Rate: 1, BehindProxy: true}
 	s.Resume()
 	refused := 0
 	for i := range 100 {
@@ -112,12 +113,12 @@ func TestTLSMistakesGetTheirOwnHints(t *testing.T) {
 	s.Options.TLS = &tls.Config{Certificates: selfSigned.TLS.Certificates}
 	s.Resume()
 	secure := strings.Replace(s.URL, "http", "https", 1)
-	for url, want := range map[string]string{s.URL: "starts with https://", secure: "an authority that this device trusts"} {
+	for url, want := range map[string]problem.Code{s.URL: "link.wants-tls", secure: "link.certificate"} {
 		direct := client.NewHTTP(url)
 		_, err := client.Hello(t.Context(), direct, client.Link{})
 		direct.Close()
-		if !errors.Is(err, client.ErrUnreachable) || !strings.Contains(hint.Of(err), want) {
-			t.Errorf("%s: %v, with the hint %q", url, err, hint.Of(err))
+		if !errors.Is(err, client.ErrUnreachable) || problem.All(err)[0].Code != want {
+			t.Errorf("%s: %v, want the problem %s", url, err, want)
 		}
 	}
 	response, err := selfSigned.Client().Get(secure + "/healthz")
@@ -129,10 +130,10 @@ func TestTLSMistakesGetTheirOwnHints(t *testing.T) {
 func TestHealthFailsWhileTheBooksAreAway(t *testing.T) {
 	contract(t, func(t *testing.T, s *server, _ provider.Item) {
 		s.Resume()
-		books := s.Books()
-		must(books.Exec(`ALTER TABLE provider RENAME TO away`))(t)
+		db := s.Books()
+		must(db.Exec(`ALTER TABLE provider RENAME TO away`))(t)
 		wantStatus(t, 503, "GET", s.URL+"/healthz", nil)
-		must(books.Exec(`ALTER TABLE away RENAME TO provider`))(t)
+		must(db.Exec(`ALTER TABLE away RENAME TO provider`))(t)
 		wantStatus(t, 200, "GET", s.URL+"/healthz", nil)
 	})
 }

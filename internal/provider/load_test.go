@@ -7,7 +7,6 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"net"
 	"net/http"
 	"os"
 	"os/exec"
@@ -23,8 +22,10 @@ import (
 
 	"passalong/internal/protocol/client"
 	"passalong/internal/protocol/wire"
+	"passalong/internal/provider/books"
 	"passalong/internal/testkit/providertest"
 	"passalong/internal/testkit/testenv"
+	"passalong/ledger"
 	"passalong/pricing"
 )
 
@@ -39,8 +40,8 @@ const (
 	loadLimit     = 10 * time.Minute
 )
 
-// TestLoad puts two servers on one PostgreSQL behind nginx, kills one and
-// crashes the database under load, and then checks every balance.
+// TestLoad puts two servers behind nginx, with nothing shared but PostgreSQL and S3. Under load it kills
+// a server, restarts the store, and kills the primary and promotes the standby. Then it checks every balance.
 func TestLoad(t *testing.T) {
 	if *loadAccounts == 0 {
 		t.Skip(`"make load" runs this`)
@@ -48,12 +49,18 @@ func TestLoad(t *testing.T) {
 	testenv.Need(t, "nginx")
 	ctx, cancel := context.WithTimeout(t.Context(), loadLimit)
 	defer cancel()
-	s, _ := market(t, providertest.Postgres(t))
+	// The primary is not there at the end, to drop a schema.
+	databases, store := startStandby(t, os.Getenv("PASSALONG_TEST_POSTGRES")), providertest.StartS3(t)
+	s := marketInS3(t, databases.url(), store)
 	items, codes, terms := shelve(t, s, 50), must(s.Vouchers(ctx, 10*dollar, *loadAccounts))(t), must(client.Hello(ctx, s, client.Link{}))(t)
 
-	addresses := []string{freeAddress(t), freeAddress(t), freeAddress(t)} // two servers, and nginx
+	addresses := []string{testenv.FreeAddress(t), testenv.FreeAddress(t), testenv.FreeAddress(t)} // two servers, and nginx
 	serve := func(i int) *exec.Cmd {
-		return launch(t, addresses[i], *loadBinary, "provider", "serve", "--dir", s.Dir, "--listen", addresses[i], "--behind-proxy", "--rate", "100000")
+		dir := t.TempDir()
+		for _, name := range []string{"provider.key", "database.url", "content.url"} {
+			write(t, dir, name, string(must(os.ReadFile(filepath.Join(s.Dir, name)))(t)))
+		}
+		return launch(t, addresses[i], *loadBinary, "provider", "serve", "--dir", dir, "--listen", addresses[i], "--behind-proxy", "--rate", "100000")
 	}
 	victim := serve(0)
 	serve(1)
@@ -61,8 +68,7 @@ func TestLoad(t *testing.T) {
 	var m meter
 	first, second, front := m.through(t, addresses[0]), m.through(t, addresses[1]), m.through(t, addresses[2])
 
-	var done atomic.Int64
-	var paid atomic.Int64
+	var done, paid, putOff atomic.Int64
 	trade := func(i int) error {
 		buyer, holder := newShopper(uint64(i)), newShopper(uint64((i+1)%*loadAccounts))
 		sealed := must(wire.SealFor(terms.BoxKey, append([]byte(must(wire.ParseVoucher(codes[i]))(t)), wire.Public(buyer.key)...)))(t)
@@ -71,9 +77,16 @@ func TestLoad(t *testing.T) {
 		}
 		claims := make([]*wire.Claim, loadPurchases)
 		for n := range claims {
-			var err error
-			if claims[n], err = buyer.buy(ctx, front, s.ID(), wire.NewID(), items[(i+n)%len(items)], holder.account); err != nil {
-				return err
+			for claims[n] == nil {
+				claim, err := buyer.buy(ctx, front, s.ID(), wire.NewID(), items[(i+n)%len(items)], holder.account)
+				if refusal, ok := errors.AsType[*client.Refusal](err); ok && refusal.Code == client.NoContent {
+					putOff.Add(1) // the store is away, and nothing was charged
+					time.Sleep(200 * time.Millisecond)
+				} else if err != nil {
+					return err
+				} else {
+					claims[n] = claim
+				}
 			}
 		}
 		var both errgroup.Group
@@ -100,20 +113,28 @@ func TestLoad(t *testing.T) {
 	after := func(fifths int64) {
 		testenv.Within(t, loadLimit, "the load to get on", func() bool { return 5*done.Load() >= fifths*int64(*loadAccounts) || len(ended) > 0 })
 	}
-	after(2)
+	after(1)
 	calm := m.summary(time.Since(start))
 	testenv.Check(t, victim.Process.Kill())
-	after(3)
+	after(2)
 	serve(0)
-	after(4)
-	restart := exec.Command("sh", "-c", os.Getenv("PASSALONG_TEST_POSTGRES_RESTART"))
-	testenv.Check(t, restart.Start())
+	store.Kill()
+	testenv.Eventually(t, "an order to be refused", func() bool { return putOff.Load() > 0 })
+	store.Resume()
+	after(3)
+	payout := books.Payment{Kind: ledger.Payout, Account: newShopper(0).account, Amount: dollar, Reference: "last before the failover"}
+	must(s.Book(ctx, payout))(t)
+	databases.killPrimary()
 	testenv.Eventually(t, "/healthz to fail", func() bool { return !healthy(addresses[1]) })
-	testenv.Check(t, errors.Join(restart.Wait(), <-ended))
+	databases.script(databases.standby, "alone")
+	testenv.Check(t, <-ended)
 	t.Logf("before the faults: %s", calm)
 	t.Logf("the whole run:     %s", m.summary(time.Since(start)))
 
 	s = providertest.Open(t, s.Dir)
+	equal(t, "the payout is known", must(s.Book(ctx, payout))(t).Repeated, true)
+	must(s.Credit(ctx, payout.Account, payout.Amount))(t)
+	equal(t, "missing content", must(s.CheckContent(ctx))(t), 0)
 	accounts := must(s.Accounts(ctx))(t)
 	equal(t, "accounts", len(accounts), *loadAccounts)
 	for _, a := range accounts {
@@ -169,12 +190,6 @@ func (r retrying) Exchange(ctx context.Context, request []byte) ([]byte, error) 
 	defer r.mu.Unlock()
 	r.times, r.retries = append(r.times, time.Since(start)), r.retries+retries
 	return answer, err
-}
-
-func freeAddress(t *testing.T) string {
-	listener := must(net.Listen("tcp", "127.0.0.1:0"))(t)
-	testenv.Check(t, listener.Close())
-	return listener.Addr().String()
 }
 
 func healthy(address string) bool {

@@ -17,6 +17,7 @@ import (
 	"passalong/internal/device/wallet"
 	"passalong/internal/protocol/client"
 	"passalong/internal/protocol/ids"
+	"passalong/internal/provider/books"
 	"passalong/internal/testkit/providertest"
 	"passalong/internal/testkit/testenv"
 	"passalong/ledger"
@@ -27,7 +28,7 @@ import (
 // and checks every rule after each against a model that shares no arithmetic
 // with them. For a longer search: -rapid.checks=2000 -rapid.seed=0.
 func TestMoneyRules(t *testing.T) {
-	defaults := map[string]string{"rapid.checks": "16", "rapid.steps": "80", "rapid.seed": "1", "rapid.nofailfile": "true"}
+	defaults := map[string]string{"rapid.checks": "16", "rapid.steps": "100", "rapid.seed": "1", "rapid.nofailfile": "true"}
 	if testing.Short() {
 		defaults["rapid.checks"] = "10" // rapid takes a fifth
 	}
@@ -43,7 +44,10 @@ func TestMoneyRules(t *testing.T) {
 				"order": m.order, "order again": m.order, "transfer": m.transfer, "transfer again": m.transfer, "settle": m.settle, "settle again": m.settle,
 				"over-sign": m.overSign, "break off": m.breakOff, "evict": m.evict, "redeem": m.redeem, "cash": m.cash, "publish": m.publish,
 				"set terms": m.setTerms, "replay": m.replay, "restart": m.restart, "device backup": m.deviceBackup, "provider backup": m.providerBackup,
+				"provider restore": m.providerRestore, "cash again": m.cash, "redeem again": m.redeem, "reverse": m.reverse, "refund": m.refund,
+				"freeze": m.freeze, "move": m.move, "cancel voucher": m.cancelVoucher,
 			})
+			m.repeatAcrossRestore(rt)
 			m.finish()
 		})
 	})
@@ -79,21 +83,25 @@ type machine struct {
 	codes   []string
 	edition uint64
 
+	payments    int
+	lastPayment books.Payment
+
 	deviceBackups map[int][]byte
-	backup        string
-	backedUp      books
+	backups       []backup
+	held          map[int]facts // what each device's statements showed at a restore
 }
 
 func newMachine(t testing.TB, database providertest.Database) *machine {
 	s := providertest.New(t, database(t))
 	testenv.Check(t, s.Set(t.Context(), "rates", "0.50/item,0.333333/item"))
-	m := &machine{model: newModel(t, s), ctx: t.Context(), deviceBackups: map[int][]byte{}}
+	m := &machine{model: newModel(t, s), ctx: t.Context(), deviceBackups: map[int][]byte{}, held: map[int]facts{}}
 	for i, price := range []pricing.Money{dollar, 700_001} {
 		m.items = append(m.items, s.Sell(fmt.Sprint("Item ", i), testenv.Bytes(0, 1000*i+1), price).ID)
 	}
 	for _, credit := range []pricing.Money{5 * dollar, 2 * dollar, 0, dollar + cent} {
 		d := s.Device(credit)
-		m.devices, m.paidIn[d.Account()] = append(m.devices, d), credit
+		m.devices = append(m.devices, d)
+		m.facts[fmt.Sprint("start ", d.Account())] = fact{account: d.Account(), amount: credit}
 		if credit > 0 {
 			must(d.Buy(m.ctx, m, d.MustList(m.items[0])))(t)
 		}
@@ -207,25 +215,10 @@ func (m *machine) settle(t *rapid.T) {
 
 func (m *machine) redeem(t *rapid.T) {
 	if m.codes == nil || rapid.Bool().Draw(t, "fresh") {
-		m.codes = append(m.codes, m.server.Voucher(voucherWorth))
-		m.vouchers++
+		m.issue()
 	}
-	_, err := m.devices[m.who(t)].Redeem(m.ctx, m.link(t), m.codes[len(m.codes)-1])
+	_, err := m.devices[m.who(t)].Redeem(m.ctx, m.link(t), m.voucher(t))
 	m.tolerate(err)
-}
-
-// cash is a credit or a payout.
-func (m *machine) cash(t *rapid.T) {
-	account := m.devices[m.who(t)].Account()
-	amount := rapid.SampledFrom([]pricing.Money{-dollar, -10 * cent, 10 * cent, dollar}).Draw(t, "amount")
-	if amount > 0 {
-		must(m.server.Credit(m.ctx, account, amount))(m.t)
-		m.paidIn[account] += amount
-	} else if _, err := m.server.Payout(m.ctx, account, -amount); err == nil {
-		m.paidIn[account] += amount
-		m.spent(account)
-	}
-	m.collected(account)
 }
 
 func (m *machine) publish(t *rapid.T) {
@@ -236,6 +229,10 @@ func (m *machine) publish(t *rapid.T) {
 		d := m.devices[m.who(t)]
 		_, err := d.Buy(m.ctx, m, d.MustList(item.ID))
 		m.tolerate(err)
+		if l, _ := d.Licence(m.ctx, item.ID); err == nil && l.Root != item.Root {
+			_, err = d.LicenceFor(m.ctx, item.Root) // an order that was waiting may have been answered in this one's place
+			m.holds(err != nil, "rule 12: the newest version is not the one that opens")
+		}
 	}
 }
 
@@ -265,18 +262,9 @@ func (m *machine) deviceBackup(t *rapid.T) {
 	if rapid.Bool().Draw(t, "restore") {
 		d := m.server.Blank(m.devices[i].Key)
 		testenv.Check(m.t, d.Restore(m.ctx, bytes.NewReader(m.deviceBackups[i])))
-		m.devices[i] = d
+		m.devices[i], m.held[i] = d, nil
 		m.restoredDevice(d)
 	}
-}
-
-func (m *machine) providerBackup(t *rapid.T) {
-	if m.backup == "" {
-		m.backup, m.backedUp = backUp(m.t, m.server, false), m.clone()
-		return
-	}
-	must(restore(m.t, m.server.Dir, m.backup, ""))(m.t)
-	m.books, m.wentBack, m.backup = m.backedUp, true, ""
 }
 
 // finish lets every device settle twice, since one's receipts may pay another, and compares each with the provider.
@@ -285,12 +273,16 @@ func (m *machine) finish() {
 		must(d.Settle(m.ctx, m))(m.t)
 	}
 	accounts := m.check()
-	for _, d := range m.devices {
+	for i, d := range m.devices {
+		m.holds(accounts[d.Account()].Behind == "", "rule 12: an account that has checked in is still awaited")
+		for key := range m.held[i] {
+			m.holds(m.facts.has(key), "rule 12: %s was on a device's statement, and is lost", key)
+		}
 		must(d.Verify(m.ctx))(m.t)
 		status, booked := must(d.Status(m.ctx))(m.t), accounts[d.Account()]
 		equal(m.t, "a device's status", []pricing.Money{status.Balance, status.Earned, status.Owed, status.Pending},
 			[]pricing.Money{booked.Balance, booked.Earned, booked.Owed, booked.Due})
-		for p := range maps.Keys(m.charged) {
+		for p := range maps.Keys(m.owned) {
 			if p.buyer == d.Account() {
 				must(d.Licence(m.ctx, p.item))(m.t)
 			}

@@ -2,6 +2,7 @@ package provider_test
 
 import (
 	"context"
+	"crypto/ed25519"
 	"database/sql"
 	"errors"
 	"fmt"
@@ -11,7 +12,7 @@ import (
 	"passalong/internal/device/wallet"
 	"passalong/internal/protocol/ids"
 	"passalong/internal/protocol/wire"
-	"passalong/internal/provider"
+	"passalong/internal/provider/books"
 	"passalong/internal/testkit/testenv"
 	"passalong/ledger"
 	"passalong/pricing"
@@ -34,25 +35,36 @@ type (
 	}
 )
 
-// books is what the provider's books should say. It goes back when they do.
-type books struct {
-	paidIn   map[ids.Account]pricing.Money // less what was paid out
-	answered map[string]bool               // the ids of orders and redemptions that went through
-	charged  map[purchase]pricing.Money
+// expected is what the provider's books should say. It goes back when they do.
+type expected struct {
+	facts    facts
+	answered map[string]bool // the ids of orders and redemptions that went through
+	owned    map[purchase]bool
 	granted  map[purchase]pricing.Money
 	issued   map[version]string // the order that got the ticket
 	handedIn map[route]ledger.Receipt
 	entries  map[string]string // each entry's amount and hash, by account and number
-	vouchers int               // not yet redeemed
+	live     map[string]bool   // the vouchers that can be redeemed
+	frozen   map[ids.Account]bool
+	movedTo  map[ids.Account]ids.Account
 }
 
-func (b books) clone() books {
-	return books{maps.Clone(b.paidIn), maps.Clone(b.answered), maps.Clone(b.charged), maps.Clone(b.granted), maps.Clone(b.issued), maps.Clone(b.handedIn), maps.Clone(b.entries), b.vouchers}
+func cloned[M ~map[K]V, K comparable, V any](m M) M {
+	clone := M{}
+	maps.Copy(clone, m)
+	return clone
+}
+
+func (b expected) clone() expected {
+	return expected{
+		facts: cloned(b.facts), answered: cloned(b.answered), owned: cloned(b.owned), granted: cloned(b.granted), issued: cloned(b.issued),
+		handedIn: cloned(b.handedIn), entries: cloned(b.entries), live: cloned(b.live), frozen: cloned(b.frozen), movedTo: cloned(b.movedTo),
+	}
 }
 
 // A model listens to all that reaches the provider, and works out by the money rules what must follow.
 type model struct {
-	books
+	expected
 	t        testing.TB
 	server   *server
 	db       *sql.DB
@@ -61,13 +73,17 @@ type model struct {
 	wentBack bool
 	tickets  map[ledger.TicketID]ledger.Ticket
 	signed   map[route]int64 // by wallets
+	box      *wire.Box
+	stated   map[head]facts       // what each statement stood for
+	awaited  map[ids.Account]bool // not heard from since a restore
+	heirs    map[ids.Account]bool
 }
 
 func newModel(t testing.TB, s *server) *model {
-	return &model{t: t, server: s, db: s.Books(), tickets: map[ledger.TicketID]ledger.Ticket{}, signed: map[route]int64{}, books: books{
-		map[ids.Account]pricing.Money{}, map[string]bool{}, map[purchase]pricing.Money{}, map[purchase]pricing.Money{},
-		map[version]string{}, map[route]ledger.Receipt{}, map[string]string{}, 0,
-	}}
+	return &model{
+		expected: expected{}.clone(), t: t, server: s, db: s.Books(), tickets: map[ledger.TicketID]ledger.Ticket{}, signed: map[route]int64{},
+		box: providerBox(t, s), stated: map[head]facts{}, awaited: map[ids.Account]bool{}, heirs: map[ids.Account]bool{},
+	}
 }
 
 func (m *model) holds(ok bool, format string, args ...any) {
@@ -94,30 +110,52 @@ func (m *model) Exchange(ctx context.Context, request []byte) ([]byte, error) {
 			m.handedIn[key] = receipt
 		}
 	}
-	if id := string(r.GetRedeem().GetId()); id != "" && answer.Refusal == nil && !m.answered[id] {
-		m.answered[id], m.vouchers = true, m.vouchers-1
-		m.paidIn[from] += voucherWorth
-		m.holds(m.vouchers >= 0, "a voucher was redeemed twice")
-		m.collected(from)
+	if id := string(r.GetRedeem().GetId()); id != "" && answer.Refusal == nil && !answer.Postponed && !m.answered[id] {
+		m.answered[id] = true
+		m.redeemed(from, r.GetRedeem())
+	}
+	if page := r.GetShow(); page != nil {
+		m.holds(answer.Shown.GetDone(), "rule 12: a statement that the provider signed was not taken: %v", answer.Refusal)
+		m.takeBack(m.stated[headOf(m.t, page.Statement)])
 	}
 	if id := string(r.GetOrder().GetId()); answer.Grant != nil && !m.answered[id] {
 		m.answered[id] = true
 		m.ordered(r.GetOrder(), answer.Grant)
 		m.collected(from)
 	}
+	m.stated[headOf(m.t, answer.Statement)] = m.facts.of(from)
+	delete(m.awaited, from)
 	return reply, nil
+}
+
+func (m *model) redeemed(by ids.Account, request *wire.Redeem) {
+	opened, _ := m.box.Open(request.SealedVoucher)
+	code := string(opened[:len(opened)-ed25519.PublicKeySize])
+	m.holds(m.live[code], "a voucher was redeemed twice, or once it was cancelled")
+	m.holds(!m.frozen[by], "rule 11: a frozen account redeemed a voucher")
+	m.live[code] = false
+	m.facts[fmt.Sprint("use ", code, " ", len(m.requests))] = fact{account: by, amount: voucherWorth, voucher: code, at: m.server.Now()}
+	m.collected(by)
+}
+
+// charged reports whether the books have a sale, even one for nothing, which an answer does not tell.
+func (m *model) charged(p purchase) (yes bool) {
+	testenv.Check(m.t, m.db.QueryRow(`SELECT count(*) > 0 FROM entries WHERE kind = 'purchase' AND account = $1 AND item = $2`, string(p.buyer), string(p.item)).Scan(&yes))
+	return yes
 }
 
 func (m *model) ordered(order *wire.Order, grant *wire.Grant) {
 	l := must(ledger.OpenLicence(m.server.ID(), grant.Licence))(m.t)
 	p, v := purchase{l.Buyer, l.Item}, version{l.Buyer, l.Root}
-	_, owned := m.charged[p]
+	owned := m.owned[p] || m.facts.has(saleKey(p))
 	m.holds(grant.Charged <= order.Price && (!owned || grant.Charged == 0), "a buyer pays more than the price: %d", grant.Charged)
-	if m.charged[p] += pricing.Money(grant.Charged); grant.Charged > 0 || !owned && !m.wentBack {
+	m.owned[p] = true
+	if grant.Charged > 0 || !m.facts.has(saleKey(p)) && m.charged(p) {
+		m.facts[saleKey(p)] = fact{account: l.Buyer, amount: -pricing.Money(grant.Charged), sale: true}
 		m.spent(l.Buyer)
 	}
 	if grant.Ticket == nil {
-		m.holds(m.issued[v] != "" || m.wentBack, "rule 1: a new version came with no ticket")
+		m.holds(m.issued[v] != "" || m.wentBack || m.heirs[l.Buyer], "rule 1: a new version came with no ticket")
 		return
 	}
 	m.holds(m.issued[v] == "", "rule 1: a second order got a ticket for one version")
@@ -128,6 +166,9 @@ func (m *model) ordered(order *wire.Order, grant *wire.Grant) {
 		want = want * pricing.Money(l.SealedSize) / 1e9
 	}
 	want = min(want, l.Paid/2-m.granted[p])
+	if m.facts.has(refundKey(p)) {
+		want = 0 // rule 10
+	}
 	m.holds(ticket.Budget == want || m.wentBack && ticket.Budget == 0, "rule 1: a budget of %v, not %v", ticket.Budget, want)
 	m.holds(ledger.Window(ticket.Size) == 256<<10, "rule 5: a window of %d for a small item", ledger.Window(ticket.Size))
 	m.issued[v], m.tickets[ticket.ID] = string(order.Id), ticket
@@ -159,8 +200,8 @@ func (m *model) restoredDevice(d *device) {
 	m.holds(len(must(d.Waiting(m.t.Context()))(m.t)) == 0, "rule 7: a restored device has an order")
 }
 
-func (m *model) accounts() map[ids.Account]provider.Account {
-	accounts := map[ids.Account]provider.Account{}
+func (m *model) accounts() map[ids.Account]books.Account {
+	accounts := map[ids.Account]books.Account{}
 	for _, a := range must(m.server.Accounts(m.t.Context()))(m.t) {
 		accounts[a.ID] = a
 	}
@@ -169,6 +210,7 @@ func (m *model) accounts() map[ids.Account]provider.Account {
 
 func (m *model) spent(account ids.Account) {
 	m.holds(m.accounts()[account].Owed == 0, "rule 4: an account with a shortfall spent money")
+	m.holds(!m.frozen[account], "rule 11: a frozen account spent money")
 }
 
 func (m *model) collected(account ids.Account) {
@@ -195,29 +237,32 @@ func (m *model) worth() (earned map[ids.Account]pricing.Money, spent map[ledger.
 	return earned, spent
 }
 
-func (m *model) check() map[ids.Account]provider.Account {
+func (m *model) check() map[ids.Account]books.Account {
 	ctx, accounts := m.t.Context(), m.accounts()
 	terms := must(m.server.Settings(ctx))(m.t)
 	m.holds(terms.Rebate.Amount < terms.DownloadCost.Amount && terms.Rebate.PerItem == terms.DownloadCost.PerItem, "rule 1: rates of %v and %v", terms.DownloadCost, terms.Rebate)
 
 	earned, spent := m.worth()
-	net, funded := maps.Clone(m.paidIn), pricing.Money(0)
+	net, sales := m.facts.net()
+	var funded pricing.Money
 	for id, worth := range spent {
 		ticket := m.tickets[id]
 		m.holds(worth <= ticket.Budget || ticket.Buyer == m.cheat, "rule 4: an honest buyer's receipts are worth more than the budget")
 		funded += min(worth, ticket.Budget)
 		net[ticket.Buyer] -= max(worth-ticket.Budget, 0)
 	}
-	for p, price := range m.charged {
-		net[p.buyer] -= price
-	}
 	for id, a := range accounts {
 		m.holds(a.Earned+a.Due == earned[id], "rule 2: %v is paid or due for receipts worth %v", a.Earned+a.Due, earned[id])
 	}
-	got := must(m.server.Report(ctx))(m.t).Rebates
-	m.holds(got == funded, "rule 3: the provider funded %v, not %v", got, funded)
+	report := must(m.server.Report(ctx))(m.t)
+	m.holds(report.Rebates == funded, "rule 3: the provider funded %v, not %v", report.Rebates, funded)
+	m.holds(report.Sales == sales, "rules 10 and 12: sales of %v, not %v", report.Sales, sales)
+	var posted pricing.Money
+	testenv.Check(m.t, m.db.QueryRow(`SELECT CAST(coalesce(sum(amount), 0) AS BIGINT) FROM postings WHERE book = 'sales'`).Scan(&posted))
+	m.holds(posted == sales, "rules 8 and 10: the book of sales has %v, not %v", posted, sales)
 	for id, a := range accounts {
 		m.holds(a.Balance+a.Due-a.Owed == net[id]+earned[id], "rule 4: an account is worth %v, not %v", a.Balance+a.Due-a.Owed, net[id]+earned[id])
+		m.holds(a.Frozen == m.frozen[id] && a.MovedTo == m.movedTo[id], "rule 11: frozen is %v, and the account was moved to %q", a.Frozen, a.MovedTo)
 	}
 	m.checkEntries()
 	m.server.MustAudit()

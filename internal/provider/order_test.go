@@ -87,7 +87,7 @@ func TestRefusalsChangeNoBalance(t *testing.T) {
 			`the provider has no item "no\x00such"`:                            buy(rich, catalog.Listing{ID: "no\x00such"}),
 			`already been used, by this account`:                               redeem(rich, code),
 			`the voucher has already been used`:                                redeem(poor, code),
-			`has issued no such voucher`:                                       redeem(poor, wire.NewVoucher().Grouped()),
+			`has issued no such voucher`:                                       redeem(poor, wire.VoucherOf(atlas).Grouped()),
 			`not a voucher code`:                                               redeem(poor, "hello"),
 			`cannot pay out $1.00: the balance is $0.999999`:                   payout(poor, dollar),
 			`no device with the account`:                                       stranger,

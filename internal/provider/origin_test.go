@@ -9,6 +9,8 @@ import (
 
 	"passalong/internal/protocol/client"
 	"passalong/internal/provider"
+	"passalong/internal/provider/books"
+	"passalong/internal/provider/publishing"
 	"passalong/internal/testkit/testenv"
 	"passalong/pricing"
 )
@@ -36,13 +38,13 @@ func TestReportValuesBytesAtTheRatesOfTheirTime(t *testing.T) {
 		equal(t, "origin, nearby, carried", []int64{r.OriginBytes, r.NearbyBytes, r.CarriedBytes}, []int64{size * 5 / 2, size / 2, size})
 		equal(t, "sales, cost, rebates, saved", []pricing.Money{r.Sales, r.DownloadCost, r.Rebates, r.Saved},
 			[]pricing.Money{2 * dollar, 125 * cent, 10 * cent, (25 - 10 - 50) * cent})
-		equal(t, "items", r.Items, []provider.Traffic{{ID: item.ID, Title: "Atlas", OriginBytes: size * 5 / 2, NearbyBytes: size / 2, Rebates: 10 * cent}})
-		equal(t, "sold", must(s.Items(ctx))(t), []provider.Seller{{Item: item, Sold: 2, Sales: 2 * dollar}})
+		equal(t, "items", r.Items, []books.Traffic{{ID: item.ID, Title: "Atlas", OriginBytes: size * 5 / 2, NearbyBytes: size / 2, Rebates: 10 * cent}})
+		equal(t, "sold", must(s.Items(ctx))(t), []publishing.ItemSales{{Item: item, Sold: 2, Sales: 2 * dollar}})
 	})
 }
 
 func TestReportPageKeepsTextAsText(t *testing.T) {
-	r := provider.Report{Name: `<script>alert(1)</script>`, Currency: "USD", Items: []provider.Traffic{{Title: `<img src=x onerror="y">`, OriginBytes: 1}}}
+	r := books.Report{Name: `<script>alert(1)</script>`, Currency: "USD", Items: []books.Traffic{{Title: `<img src=x onerror="y">`, OriginBytes: 1}}}
 	var page bytes.Buffer
 	testenv.Check(t, r.WriteHTML(&page, time.Now()))
 	if text := page.String(); strings.Contains(text, "<script") || strings.Contains(text, "<img") || !strings.Contains(text, "&lt;img") || strings.Contains(text, "ZgotmplZ") {

@@ -1,8 +1,7 @@
-// Package provider sells items, serves them from its origin, and pays rebates.
+// Package provider is one provider: its folder and backups, and the wiring of its parts.
 //
-// All its state is in its books, on SQLite or PostgreSQL, and its folder of
-// sealed content. Transactions and constraints keep the money rules, so any
-// number of processes may work on one provider at once.
+// Package books keeps the money, publishing the catalogue, storage the sealed
+// items, and server answers devices. Whatever an operator can do is one call on a [Provider].
 package provider
 
 import (
@@ -10,61 +9,77 @@ import (
 	"context"
 	"crypto/ed25519"
 	"errors"
-	"fmt"
-	"log/slog"
+	"net"
 	"os"
-	"sync/atomic"
-	"time"
+	"path/filepath"
 
 	"passalong/internal/protocol/client"
-	"passalong/internal/protocol/content"
-	"passalong/internal/protocol/ids"
-	"passalong/internal/protocol/wire"
+	"passalong/internal/provider/books"
+	"passalong/internal/provider/operators"
+	"passalong/internal/provider/publishing"
+	"passalong/internal/provider/server"
+	"passalong/internal/provider/storage"
 	"passalong/internal/system/sqldb"
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 )
 
-// A Provider is safe for concurrent use.
-type Provider struct {
-	// Now is the clock. It dates entries and turns the daily limits, and no money rule depends on it.
-	Now func() time.Time
-	// Log hears of failures that no caller does. Set both before any other use.
-	Log *slog.Logger
+// defaultListen is where a provider serves unless told otherwise.
+const defaultListen = "127.0.0.1:8470"
 
-	dir     folder
-	unlock  func() error
-	db      *sqldb.DB
-	store   *content.Store
-	key     ed25519.PrivateKey
-	box     *wire.Box
-	id      ids.Provider
-	config  atomic.Pointer[config]
-	metrics *metrics
+// A Provider is safe for concurrent use, and any number of processes may work on one at once.
+type Provider struct {
+	*books.Books
+	*publishing.Publisher
+	*server.Server
+	Operators *operators.Operators
+
+	dir    folder
+	unlock func() error
+	store  *storage.Store
+	key    ed25519.PrivateKey
 }
+
+type (
+	// An Item is the latest version of something published.
+	Item = publishing.Item
+	// A Publication says how to list files.
+	Publication = publishing.Publication
+)
+
+// Defaults returns the settings of a new provider.
+func Defaults(name string) books.Settings { return books.Defaults(name) }
 
 // Init makes a provider in dir, and opens it. Its books are in the PostgreSQL
 // database at the URL database, or in dir if that is empty.
-func Init(ctx context.Context, dir string, s Settings, database string) (*Provider, error) {
-	if err := s.check(); err != nil {
+func Init(ctx context.Context, dir string, s books.Settings, database string) (*Provider, error) {
+	return InitAt(ctx, dir, s, Places{Database: database})
+}
+
+// InitAt is Init with a choice of where the sealed items go too.
+func InitAt(ctx context.Context, dir string, s books.Settings, at Places) (*Provider, error) {
+	if err := s.Check(); err != nil {
 		return nil, err
 	}
 	_, key, err := ed25519.GenerateKey(nil)
 	if err != nil {
 		return nil, err
 	}
-	err = folder(dir).create(ctx, key, database, func(tx *sqldb.Tx) error {
-		if err := tx.Exec(`INSERT INTO provider VALUES (1, ?, ?)`, ids.ProviderOf(wire.Public(key)), s.encode()); err != nil {
+	err = folder(dir).create(ctx, key, at, func(tx *sqldb.Tx) error {
+		if err := books.Start(tx, key, s); err != nil {
 			return err
 		}
-		if err := tx.Exec(`INSERT INTO catalog VALUES (1, 0, ?)`, []byte{}); err != nil {
-			return err
-		}
-		return signCatalog(tx, key, 0)
+		return publishing.Start(tx, key)
 	})
 	if err != nil {
 		return nil, err
 	}
 	return Open(ctx, dir)
+}
+
+// Exists reports whether dir holds a provider, sound or not.
+func Exists(dir string) bool {
+	_, err := os.Stat(folder(dir).key())
+	return !errors.Is(err, os.ErrNotExist)
 }
 
 // Open opens the provider in dir.
@@ -73,41 +88,55 @@ func Open(ctx context.Context, dir string) (*Provider, error) {
 }
 
 func open(ctx context.Context, dir folder, alone bool) (_ *Provider, err error) {
-	p := &Provider{Now: time.Now, Log: slog.New(slog.DiscardHandler), dir: dir, metrics: newMetrics()}
+	p := &Provider{dir: dir}
 	if p.key, err = dir.readKey(); errors.Is(err, os.ErrNotExist) {
-		return nil, hint.With(fmt.Errorf("there is no provider in %s", dir), `make one with "passalong provider init --name NAME", or name its folder with --dir`)
+		return nil, errNoProvider.With(problem.Values{"dir": string(dir)})
 	} else if err != nil {
 		return nil, err
 	}
-	p.box, p.id = wire.BoxOf(p.key), ids.ProviderOf(wire.Public(p.key))
-	if p.store, err = content.OpenStore(dir.content()); err != nil {
+	content, err := dir.contentURL()
+	if err == nil {
+		p.store, err = storage.Open(dir.content(), content)
+	}
+	if err != nil {
 		return nil, err
 	}
+	storage.HandOver(string(dir), dir.content())
 	if p.unlock, err = dir.lock(alone); err != nil {
 		return nil, err
 	}
 	database, err := dir.database()
 	if err == nil {
-		p.db, err = dir.openBooks(ctx, database, false)
+		p.Books, err = books.Open(ctx, dir.booksAt(database), p.key)
 	}
 	if err != nil {
 		return nil, cmp.Or(err, p.unlock())
 	}
-	if _, err := p.load(p.db.At(ctx)); err != nil {
-		return nil, cmp.Or(err, p.Close())
-	}
+	p.CheckBlob = p.store.Check
+	p.Publisher = publishing.New(p.Books, p.store, p.key, publishing.Private{Dir: string(dir), KeyFile: dir.key(), IsBackup: startsAsBackup})
+	p.Server = server.New(p.Books, p.Publisher, p.store)
+	p.Operators = operators.New(p.Books)
 	return p, nil
 }
 
 // Close closes the books.
-func (p *Provider) Close() error { return errors.Join(p.db.Close(), p.unlock()) }
+func (p *Provider) Close() error {
+	defer p.dir.handOver()
+	return errors.Join(p.Books.Close(), p.unlock())
+}
 
-// ID returns the provider's id, which holds its public key.
-func (p *Provider) ID() ids.Provider { return p.id }
+// Serve deletes old leftovers from the folder, and then answers devices on listener until ctx ends.
+func (p *Provider) Serve(ctx context.Context, listener net.Listener, o server.Options) error {
+	p.dir.sweep()
+	return p.Server.Serve(ctx, listener, o)
+}
+
+// SharedDir returns the path of a folder in "content", which servers see alike only if they share that. It may not exist yet.
+func (p *Provider) SharedDir(name string) string { return filepath.Join(p.dir.content(), name) }
 
 // LinkAt returns the link that devices join by, if they reach the provider at url.
 func (p *Provider) LinkAt(url string) client.Link {
-	return client.Link{URL: url, Fingerprint: client.Fingerprint(p.id)}
+	return client.Link{URL: url, Fingerprint: client.Fingerprint(p.ID())}
 }
 
 // Link is LinkAt for the setting "url", or else for where a server last listened.

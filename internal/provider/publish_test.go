@@ -14,6 +14,8 @@ import (
 
 	"passalong/internal/protocol/content"
 	"passalong/internal/provider"
+	"passalong/internal/provider/books"
+	"passalong/internal/provider/publishing"
 	"passalong/internal/testkit/providertest"
 	"passalong/internal/testkit/testenv"
 )
@@ -28,7 +30,7 @@ func write(t testing.TB, dir, name, data string) string {
 func TestItemIsKnownByItsPath(t *testing.T) {
 	contract(t, func(t *testing.T, s *server, _ provider.Item) {
 		ctx, here, there, d := t.Context(), t.TempDir(), t.TempDir(), s.Device(0)
-		publish := func(pub provider.Publication, path string) []provider.Published {
+		publish := func(pub provider.Publication, path string) []publishing.Published {
 			return must(s.Publish(ctx, pub, path))(t)
 		}
 		for _, name := range []string{"books/a/Notes.txt", "books/b/Notes.txt", "books/.hidden", "books/.git/config"} {
@@ -51,7 +53,8 @@ func TestItemIsKnownByItsPath(t *testing.T) {
 		if l := d.MustList(same.ID); l.Withdrawn || l.Version != 2 || l.Title != "Nul\ufffd" || l.Ext != ".pdf" || l.MediaType != "application/pdf" {
 			t.Fatalf("the replacement is %+v", l)
 		}
-		if again := publish(provider.Publication{}, filepath.Join(here, "books")); again[0].ID == same.ID {
+		publish(provider.Publication{}, filepath.Join(here, "books"))
+		if d.MustList(same.ID).Ext != ".pdf" {
 			t.Fatal("the old path took the item back")
 		}
 	})
@@ -80,20 +83,20 @@ func TestServingSweepsOnlyOldLeftovers(t *testing.T) {
 func TestPublishRefusesWhatItWouldGetWrong(t *testing.T) {
 	s, item := market(t, "")
 	dir := t.TempDir()
-	a, b, huge := write(t, dir, "a/Same.txt", "a"), write(t, dir, "b/Same.txt", "b"), write(t, t.TempDir(), "huge", "")
+	a, huge := write(t, dir, "a/Same.txt", "a"), write(t, t.TempDir(), "huge", "")
+	write(t, dir, "b/Same.txt", "b")
 	testenv.Check(t, os.Truncate(huge, content.MaxSize+1))
 	s.Sell("Other", nil, 0)
 	for text, c := range map[string]struct {
 		provider.Publication
 		paths []string
 	}{
-		"would both be the item":                     {paths: []string{a, b}},
 		"over the limit of 256 GiB":                  {paths: []string{a, huge}},
 		"there is no file or folder":                 {paths: []string{a, a + "x"}},
 		"no files to publish":                        {paths: []string{filepath.Dir(s.Dir)}}, // not even the provider's key
 		"provider.key holds a provider's key":        {paths: []string{filepath.Join(s.Dir, "provider.key")}},
 		"backup.tar holds a provider's key":          {paths: []string{a, filepath.Dir(backUp(t, s, false))}},
-		"are for one file":                           {provider.Publication{Title: "One"}, []string{dir}},
+		"is for one file":                            {provider.Publication{Title: "One"}, []string{dir}},
 		"at most 1000 bytes":                         {provider.Publication{Title: strings.Repeat("x", 1001)}, []string{a}},
 		"unknown item":                               {provider.Publication{Replace: "nothing"}, []string{a}},
 		"is the path of the item " + string(item.ID): {provider.Publication{Replace: "Other"}, []string{write(t, t.TempDir(), "Atlas.txt", "new")}},
@@ -137,7 +140,7 @@ func TestSettingsReadAsPeopleTypeThem(t *testing.T) {
 		before := must(s.Settings(t.Context()))(t)
 		err := s.Set(t.Context(), c[0], c[1])
 		after := must(s.Settings(t.Context()))(t)
-		if got := must(provider.FindKey(c[0]))(t).Get(after); c[2] == "" && (err == nil || after != before) || c[2] != "" && got != c[2] {
+		if got := must(books.FindKey(c[0]))(t).Get(after); c[2] == "" && (err == nil || after != before) || c[2] != "" && got != c[2] {
 			t.Error(fmt.Sprintf("%s %q", c[0], c[1]), "gives", got, err)
 		}
 	}

@@ -12,17 +12,17 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"time"
 
 	"passalong/internal/protocol/ids"
+	"passalong/internal/provider/books"
+	"passalong/internal/provider/publishing"
+	"passalong/internal/provider/storage"
 	"passalong/internal/system/durable"
 	"passalong/internal/system/sqldb"
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 )
-
-var blobName = regexp.MustCompile(`^[0-9a-f]{64}\.blob$`)
 
 // Restored is the result of Restore.
 type Restored struct {
@@ -35,15 +35,13 @@ type Restored struct {
 }
 
 func badBackup(cause error) error {
-	return hint.With(fmt.Errorf("this is not a provider's backup, or it is damaged: %v", cause), //nolint:errorlint // the cause must not pass for damage to the live books
-		`nothing was changed; use a file that "passalong provider backup" wrote`)
+	return errBadBackup.With(problem.Values{"reason": cause.Error()}) // not wrapped: it must not pass for damage to the live books
 }
 
-// Restore brings a backup into dir: a new folder, whose books then go to the
-// PostgreSQL database at the URL database unless that is empty, or the same
-// provider's folder. There it keeps a copy of the books that it replaces, and
-// servers may go on running.
-func Restore(ctx context.Context, dir string, backup io.Reader, database string) (r Restored, err error) {
+// Restore brings a backup into dir: a new folder, whose books and sealed items then
+// go where at says, or the same provider's folder. There it keeps a copy of the books
+// that it replaces, and servers may go on running.
+func Restore(ctx context.Context, dir string, backup io.Reader, at Places) (r Restored, err error) {
 	f := folder(dir)
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return r, err
@@ -61,12 +59,12 @@ func Restore(ctx context.Context, dir string, backup io.Reader, database string)
 		defer func() { _ = source.Close() }() // it is only read
 		_, err = source.Audit(ctx)
 	}
-	if errors.Is(err, errDamaged) || errors.Is(err, ErrUnsound) {
+	if errors.Is(err, books.ErrDamaged) || errors.Is(err, books.ErrUnsound) {
 		return r, badBackup(err)
 	} else if err != nil {
 		return r, err
 	}
-	if r.Previous, err = f.takeBooks(ctx, source, database); err != nil {
+	if r.Previous, err = f.takeBooks(ctx, source, at); err != nil {
 		return r, err
 	}
 	return r, f.takeContent(ctx, source, &r)
@@ -80,7 +78,7 @@ func unpack(ctx context.Context, archive *tar.Reader, to folder) error {
 	} else if _, err := fmt.Fscan(io.LimitReader(archive, 32), &format); err != nil {
 		return badBackup(err)
 	} else if format > backupFormat {
-		return sqldb.Newer("the backup", format, backupFormat)
+		return durable.Newer("the backup", format, backupFormat)
 	}
 	if err := os.Mkdir(to.content(), 0o700); err != nil {
 		return err
@@ -92,12 +90,13 @@ func unpack(ctx context.Context, archive *tar.Reader, to folder) error {
 		} else if err != nil {
 			return badBackup(err)
 		}
-		blob, isBlob := strings.CutPrefix(header.Name, contentEntry)
-		if header.Name != keyEntry && header.Name != booksEntry && (!isBlob || !blobName.MatchString(blob)) {
+		name, inContent := strings.CutPrefix(header.Name, contentEntry)
+		_, isBlob := storage.ParseFileName(name)
+		if header.Name != keyEntry && header.Name != booksEntry && (!inContent || !isBlob) {
 			return badBackup(fmt.Errorf("it holds %.80q", header.Name))
 		}
 		err = durable.Write(filepath.Join(string(to), header.Name), 0o600, func(w io.Writer) error {
-			_, err := io.Copy(w, counted{ctx, archive, func(int64) {}})
+			_, err := io.Copy(w, cancellable{ctx: ctx, r: archive})
 			return err
 		})
 		if errors.Is(err, io.ErrUnexpectedEOF) {
@@ -113,8 +112,12 @@ func unpack(ctx context.Context, archive *tar.Reader, to folder) error {
 }
 
 // takeBooks makes the folder's books those of source, and returns where the previous ones are.
-func (f folder) takeBooks(ctx context.Context, source *Provider, database string) (previous string, err error) {
+func (f folder) takeBooks(ctx context.Context, source *Provider, at Places) (previous string, err error) {
 	current, err := f.database()
+	if err != nil {
+		return "", err
+	}
+	content, err := f.contentURL()
 	if err != nil {
 		return "", err
 	}
@@ -122,9 +125,9 @@ func (f folder) takeBooks(ctx context.Context, source *Provider, database string
 	_, noBooks := os.Stat(f.books())
 	switch fresh := current == "" && noBooks != nil; {
 	case errors.Is(err, fs.ErrNotExist) && fresh:
-		return "", f.create(ctx, source.key, database, func(tx *sqldb.Tx) error { return copyBooks(ctx, source.db, tx) })
-	case database != "" && database != current:
-		return "", hint.Usage(hint.With(fmt.Errorf("%s already says where its books are", f), "leave out --database, or restore into a new folder"))
+		return "", f.create(ctx, source.key, Places{Database: at.Database, Content: cmp.Or(at.Content, content)}, func(tx *sqldb.Tx) error { return source.restoreTo(ctx, tx) })
+	case at.Database != "" && at.Database != current, at.Content != "" && at.Content != content:
+		return "", problem.Usage(errDatabaseChosen.With(problem.Values{"dir": string(f)}))
 	case errors.Is(err, fs.ErrNotExist):
 		if err := f.adoptKey(ctx, source.key); err != nil {
 			return "", err
@@ -132,9 +135,9 @@ func (f folder) takeBooks(ctx context.Context, source *Provider, database string
 	case err != nil:
 		return "", err
 	case !key.Equal(source.key):
-		return "", hint.With(fmt.Errorf("%s holds another provider than the backup's", f), "restore into a new folder, with --dir")
+		return "", errOtherProvider.With(problem.Values{"dir": string(f)})
 	}
-	if previous, err = f.replaceBooks(ctx, source); !errors.Is(err, errDamaged) {
+	if previous, err = f.replaceBooks(ctx, source); !errors.Is(err, books.ErrDamaged) {
 		return previous, err
 	}
 	unlock, err := f.lock(true)
@@ -147,7 +150,15 @@ func (f folder) takeBooks(ctx context.Context, source *Provider, database string
 			return "", err
 		}
 	}
-	return previous, f.fillBooks(ctx, current, func(tx *sqldb.Tx) error { return copyBooks(ctx, source.db, tx) })
+	return previous, books.Create(ctx, f.booksAt(current), func(tx *sqldb.Tx) error { return source.restoreTo(ctx, tx) })
+}
+
+// restoreTo puts this provider's books in another database, as books that may be behind.
+func (p *Provider) restoreTo(ctx context.Context, tx *sqldb.Tx) error {
+	if err := p.CopyTo(ctx, tx); err != nil {
+		return err
+	}
+	return books.MarkRestored(tx, p.Now())
 }
 
 // adoptKey gives a folder that has lost its key the backup's, unless its books are another provider's.
@@ -158,7 +169,7 @@ func (f folder) adoptKey(ctx context.Context, key ed25519.PrivateKey) error {
 	p, err := Open(ctx, string(f))
 	if err == nil {
 		return p.Close()
-	} else if errors.Is(err, errDamaged) {
+	} else if errors.Is(err, books.ErrDamaged) {
 		return nil
 	}
 	return cmp.Or(err, os.Remove(f.key()))
@@ -171,68 +182,36 @@ func (f folder) replaceBooks(ctx context.Context, source *Provider) (previous st
 		return "", err
 	}
 	defer func() { err = cmp.Or(err, p.Close()) }()
-	if err := p.db.Check(ctx); err != nil {
+	if err := p.DB().Check(ctx); err != nil {
 		return "", err
 	}
 	previous = filepath.Join(string(f), "before-restore-"+time.Now().UTC().Format("20060102-150405.000")+".tar")
-	return previous, p.db.Write(ctx, func(tx *sqldb.Tx) error {
-		if err := tx.Exclude(tables); err != nil {
+	return previous, p.DB().Write(ctx, func(tx *sqldb.Tx) error {
+		if err := books.LockAll(tx); err != nil {
 			return err
 		}
-		serial, err := lockCatalog(tx)
-		if err == nil {
-			err = p.Backup(ctx, previous, false)
-		}
-		if err == nil {
-			err = copyBooks(ctx, source.db, tx)
-		}
-		if err != nil {
+		if err := p.saveBackup(ctx, previous, false); err != nil {
 			return err
 		}
-		return signCatalog(tx, p.key, serial)
+		return publishing.Supersede(tx, p.key, func() error { return source.restoreTo(ctx, tx) })
 	})
 }
 
 // takeContent moves the backup's blobs in, and counts the items that have none.
-func (f folder) takeContent(ctx context.Context, source *Provider, r *Restored) error {
-	settings, err := source.Settings(ctx)
+func (f folder) takeContent(ctx context.Context, source *Provider, r *Restored) (err error) {
+	p, err := Open(ctx, string(f))
 	if err != nil {
 		return err
 	}
-	r.ID, r.Name = source.id, settings.Name
-	if err := os.MkdirAll(f.content(), 0o700); err != nil {
-		return err
-	}
-	blobs, err := os.ReadDir(source.dir.content())
-	for _, blob := range blobs {
-		if err == nil {
-			err = moveFile(filepath.Join(source.dir.content(), blob.Name()), filepath.Join(f.content(), blob.Name()))
-		}
-	}
+	defer func() { err = cmp.Or(err, p.Close()) }()
+	settings, err := p.Settings(ctx)
 	if err != nil {
 		return err
 	}
-	var root ids.Root
-	return source.db.At(ctx).Get(`SELECT root FROM items`).Each(func() error {
-		if _, err := os.Stat(filepath.Join(f.content(), root.String()+".blob")); errors.Is(err, fs.ErrNotExist) {
-			r.Missing++
-		}
-		return nil
-	}, sqldb.Fixed(root[:]))
-}
-
-// moveFile copies where it cannot rename, since the content folder may be another disk.
-func moveFile(from, to string) error {
-	if durable.Rename(from, to) == nil {
-		return nil
-	}
-	f, err := os.Open(from)
-	if err != nil {
+	r.ID, r.Name = p.ID(), settings.Name
+	if _, err := source.store.CopyTo(ctx, p.store, storage.CopyOptions{Take: true, Recheck: true}); err != nil {
 		return err
 	}
-	defer func() { _ = f.Close() }() // it is only read
-	return durable.Write(to, 0o600, func(w io.Writer) error {
-		_, err := io.Copy(w, f)
-		return err
-	})
+	r.Missing, err = p.MissingContent(ctx)
+	return err
 }

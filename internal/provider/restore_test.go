@@ -11,9 +11,12 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"passalong/internal/device/catalogdb"
 	"passalong/internal/provider"
+	"passalong/internal/provider/books"
 	"passalong/internal/testkit/providertest"
 	"passalong/internal/testkit/testenv"
+	"passalong/ledger"
 )
 
 func TestOlderBackupLosesNoPurchaseAndNoRebate(t *testing.T) {
@@ -41,10 +44,13 @@ func TestOlderBackupLosesNoPurchaseAndNoRebate(t *testing.T) {
 		again := s.Sell("Later", atlas, dollar)
 		equal(t, "id", again.ID, later.ID)
 		equal(t, "budget", buyer.MustBuy(again.ID).Budget, 0)
-		equal(t, "the buyer's balance", buyer.MustStatus().Balance, 3*dollar)
-		equal(t, "recovered", s.MustAudit().Recovered, 2)
+		equal(t, "the buyer's balance", buyer.MustStatus().Balance, dollar)
+		equal(t, "came back", s.MustAudit().Recovery.TakenBack, []books.TakenBack{{Kind: ledger.Purchase, Entries: 2, Amount: 2 * dollar}})
 
 		must(restore(t, s.Dir, restored.Previous, ""))(t)
+		for i := range before {
+			before[i].Behind = books.Awaited
+		}
 		equal(t, "accounts after undoing the restore", must(s.Accounts(ctx))(t), before)
 	})
 }
@@ -61,7 +67,7 @@ func TestDevicesAcceptTheCatalogueOfAProviderRestoredElsewhere(t *testing.T) {
 		revived := providertest.Open(t, dir)
 		revived.Sell("New", nil, dollar)
 		equal(t, "changed", must(d.Catalog.Refresh(ctx, revived))(t), true)
-		equal(t, "items", must(d.Catalog.Count(ctx, ""))(t), 2)
+		equal(t, "items", must(d.Catalog.Count(ctx, catalogdb.Selection{}))(t), 2)
 		must(d.Buy(ctx, revived, must(d.Catalog.ByID(ctx, item.ID))(t)))(t)
 		download(t, revived, must(d.Pass(ctx, item.Root))(t), item)
 	})
@@ -123,7 +129,7 @@ func TestBadBackupsChangeNothing(t *testing.T) {
 		"is not a database":          bytes.Replace(good, []byte("SQLite format"), []byte("SQLite forget"), 1),
 		"holds another provider":     must(os.ReadFile(backUp(t, other, false)))(t),
 	} {
-		_, err := provider.Restore(t.Context(), s.Dir, bytes.NewReader(data), "")
+		_, err := provider.Restore(t.Context(), s.Dir, bytes.NewReader(data), provider.Places{})
 		wantError(t, err, text)
 	}
 	equal(t, "balance", d.MustStatus().Balance, dollar)
@@ -131,7 +137,17 @@ func TestBadBackupsChangeNothing(t *testing.T) {
 
 // trade fills every table that outlasts a publication, and returns a device with a shortfall.
 func trade(t testing.TB, s *server, item provider.Item) *device {
-	ctx, buyer := t.Context(), s.Device(0)
+	ctx, buyer, lost := t.Context(), s.Device(0), s.Device(0)
+	earlier := backUp(t, s, false)
+	must(s.Credit(ctx, lost.Account(), 2*dollar))(t)
+	lost.MustBuy(item.ID)
+	must(restore(t, s.Dir, earlier, ""))(t)
+	lost.MustSettle()
+	heir := s.Device(0).Account()
+	must(s.MoveAccount(ctx, lost.Account(), heir))(t)
+	refund(t, s, heir, item)
+	must(s.Book(ctx, books.Payment{Kind: ledger.Payout, Account: heir, Amount: dollar, Reference: "1"}))(t)
+
 	must(buyer.Redeem(ctx, s, s.Voucher(dollar+cent)))(t)
 	ticket := buyer.MustBuy(item.ID)
 	download(t, s, must(buyer.Pass(ctx, item.Root))(t), item)
@@ -144,10 +160,10 @@ func trade(t testing.TB, s *server, item provider.Item) *device {
 }
 
 func rowCounts(t *testing.T, s *server, tables []string) map[string]int {
-	counts, books := map[string]int{}, s.Books()
+	counts, db := map[string]int{}, s.Books()
 	for _, table := range tables {
 		var n int
-		testenv.Check(t, books.QueryRow(`SELECT count(*) FROM `+table).Scan(&n))
+		testenv.Check(t, db.QueryRow(`SELECT count(*) FROM `+table).Scan(&n))
 		counts[table] = n
 	}
 	return counts
@@ -161,12 +177,15 @@ func tablesOf(t *testing.T, s *server) []string {
 
 func TestBackupHoldsEveryTable(t *testing.T) {
 	s, item := market(t, "")
-	trade(t, s, item)
+	testenv.Check(t, s.NameAccount(t.Context(), trade(t, s, item).Account(), "Ann"))
+	s.NoteChore(t.Context(), books.BackupChore, nil)
+	testenv.Check(t, s.Operators.Add(t.Context(), "Amina", "rivers run to the sea"))
 	dir, tables := t.TempDir(), tablesOf(t, s)
 	must(restore(t, dir, backUp(t, s, false), ""))(t)
+	must(s.Books().Exec(`INSERT INTO restores VALUES (2, 0)`))(t) // as that restore did in its copy
 	want := rowCounts(t, s, tables)
 	for table, n := range want {
-		if n == 0 && table != "stale_pages" {
+		if n == 0 && !slices.Contains([]string{"stale_pages", "shown_pages", "guesses", "forms", "sign_ins"}, table) {
 			t.Errorf("the test puts nothing in %s", table)
 		}
 	}
@@ -180,7 +199,9 @@ func TestMoveToPostgresKeepsEverything(t *testing.T) {
 	_, err := provider.Move(ctx, s.Dir, database)
 	wantError(t, err, "another process is using")
 
-	must(restore(t, dir, backUp(t, s, true), ""))(t)
+	must(s.Books().Exec(`VACUUM INTO ?`, filepath.Join(dir, "provider.db")))(t)
+	write(t, dir, "provider.key", string(must(os.ReadFile(filepath.Join(s.Dir, "provider.key")))(t)))
+	testenv.Check(t, os.CopyFS(filepath.Join(dir, "content"), os.DirFS(filepath.Join(s.Dir, "content"))))
 	must(provider.Move(ctx, dir, database))(t)
 	moved, tables := providertest.Open(t, dir), tablesOf(t, s)
 	equal(t, "rows", rowCounts(t, moved, tables), rowCounts(t, s, tables))
@@ -209,25 +230,26 @@ func TestKeyAndURLSurviveAnEditor(t *testing.T) {
 func TestAuditFindsTampering(t *testing.T) {
 	contract(t, func(t *testing.T, s *server, item provider.Item) {
 		trade(t, s, item)
-		books := s.Books()
+		db := s.Books()
 		for _, c := range []struct{ table, column, where string }{
 			{"accounts", "balance", "earned > 0"}, {"accounts", "earned", "true"}, {"accounts", "owed", "true"}, {"accounts", "due", "true"},
 			{"accounts", "licences", "true"}, {"entries", "time", "seq = 1"}, {"entries", "amount", "kind = 'rebate'"}, {"entries", "txn", "kind = 'purchase'"},
 			{"postings", "amount", "book = 'sales'"}, {"vouchers", "amount", "true"}, {"purchases", "paid", "true"}, {"tickets", "budget", "true"},
 			{"routes", "bytes", "true"}, {"routes", "excess", "true"}, {"routes", "funded", "true"}, {"debts", "amount", "true"},
+			{"refunds", "amount", "true"}, {"entries", "txn", "kind = 'moved' AND amount > 0"},
 		} {
 			add := func(n int) {
-				must(books.Exec(fmt.Sprintf(`UPDATE %s SET %s = %[2]s + %d WHERE %s`, c.table, c.column, n, c.where)))(t)
+				must(db.Exec(fmt.Sprintf(`UPDATE %s SET %s = %[2]s + %d WHERE %s`, c.table, c.column, n, c.where)))(t)
 			}
 			add(1)
-			if _, err := s.Audit(t.Context()); !errors.Is(err, provider.ErrUnsound) {
+			if _, err := s.Audit(t.Context()); !errors.Is(err, books.ErrUnsound) {
 				t.Errorf("a change to %s.%s: %v", c.table, c.column, err)
 			}
 			add(-1)
 			s.MustAudit()
 		}
 		for _, overspent := range []string{`UPDATE tickets SET funded = budget + 1`, `UPDATE accounts SET balance = -1`, `UPDATE purchases SET granted = paid`} {
-			if _, err := books.Exec(overspent); err == nil {
+			if _, err := db.Exec(overspent); err == nil {
 				t.Errorf("no constraint stops %s", overspent)
 			}
 		}

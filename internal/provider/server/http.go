@@ -1,4 +1,4 @@
-package provider
+package server
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net"
 	"net/http"
 	"regexp"
 	"strconv"
@@ -14,30 +15,31 @@ import (
 	"time"
 
 	"passalong/internal/protocol/client"
-	"passalong/internal/protocol/content"
 	"passalong/internal/protocol/ids"
 	"passalong/internal/protocol/wire"
+	"passalong/internal/provider/books"
 	"passalong/internal/text/plain"
 )
 
 const (
-	// patience is how long a device may take over a request's headers, or over one chunk at the slowest rate.
-	patience    = 30 * time.Second
-	slowestRate = 4000 // bytes a second
-	healthWait  = 2 * time.Second
+	// requestTimeout is how long a device may take over a request's headers, or over one chunk at the slowest rate.
+	requestTimeout = 30 * time.Second
+	slowestRate    = 4000 // bytes a second
+	healthWait     = 2 * time.Second
 )
 
 func deadlineFor(bytes int64) time.Time {
-	return time.Now().Add(patience + time.Duration(bytes/slowestRate)*time.Second)
+	return time.Now().Add(requestTimeout + time.Duration(bytes/slowestRate)*time.Second)
 }
 
-func (p *Provider) handler(o ServeOptions) http.Handler {
+func (s *Server) handler(o Options) http.Handler {
 	mux := http.NewServeMux()
-	mux.HandleFunc("POST "+client.ExchangePath, p.serveExchange)
-	mux.HandleFunc("GET "+client.BlobPath+"{root}", func(w http.ResponseWriter, r *http.Request) { p.serveRange(w, r, false) })
-	mux.HandleFunc("GET "+client.TreePath+"{root}", func(w http.ResponseWriter, r *http.Request) { p.serveRange(w, r, true) })
-	mux.HandleFunc("GET /healthz", p.serveHealth)
-	mux.HandleFunc("GET /{$}", p.serveGreeting)
+	mux.HandleFunc("POST "+client.ExchangePath, s.serveExchange)
+	mux.HandleFunc("GET "+client.BlobPath+"{root}", func(w http.ResponseWriter, r *http.Request) { s.serveRange(w, r, false) })
+	mux.HandleFunc("GET "+client.TreePath+"{root}", func(w http.ResponseWriter, r *http.Request) { s.serveRange(w, r, true) })
+	mux.HandleFunc("GET "+client.NewsPath, s.serveNews)
+	mux.HandleFunc("GET /healthz", s.serveHealth)
+	s.handlePages(mux, o.Pages)
 	limit := &limiter{rate: cmp.Or(o.Rate, defaultRate), behindProxy: o.BehindProxy}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("X-Content-Type-Options", "nosniff")
@@ -48,7 +50,7 @@ func (p *Provider) handler(o ServeOptions) http.Handler {
 			_ = control.SetReadDeadline(deadlineFor(min(r.ContentLength, wire.MaxRequest)))
 		}
 		if !limit.allow(r) {
-			p.metrics.limited.Inc()
+			s.metrics.limited.Inc()
 			w.Header().Set("Retry-After", "1")
 			http.Error(w, "too many requests from this address", http.StatusTooManyRequests)
 			return
@@ -58,14 +60,14 @@ func (p *Provider) handler(o ServeOptions) http.Handler {
 }
 
 // fail tells the log, and not the device, what went wrong.
-func (p *Provider) fail(w http.ResponseWriter, r *http.Request, err error) {
+func (s *Server) fail(w http.ResponseWriter, r *http.Request, err error) {
 	if r.Context().Err() == nil {
-		p.Log.Warn("a request failed", "error", err)
+		s.books.Log.Warn("a request failed", "error", err)
 	}
 	http.Error(w, "the provider cannot use its books just now", http.StatusServiceUnavailable)
 }
 
-func (p *Provider) serveExchange(w http.ResponseWriter, r *http.Request) {
+func (s *Server) serveExchange(w http.ResponseWriter, r *http.Request) {
 	var request []byte
 	var err error = &http.MaxBytesError{}
 	if r.ContentLength <= wire.MaxRequest {
@@ -78,15 +80,15 @@ func (p *Provider) serveExchange(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, "the request did not arrive whole", http.StatusBadRequest)
 		return
 	}
-	ctx, cancel := context.WithTimeout(r.Context(), patience)
+	ctx, cancel := context.WithTimeout(r.Context(), requestTimeout)
 	defer cancel()
-	reply, err := p.Exchange(ctx, request)
+	reply, err := s.Exchange(ctx, request)
 	_ = http.NewResponseController(w).SetWriteDeadline(deadlineFor(int64(len(reply))))
 	switch {
-	case errors.Is(err, wire.ErrInvalid) && !errors.Is(err, errDamaged):
+	case errors.Is(err, wire.ErrInvalid) && !errors.Is(err, books.ErrDamaged):
 		http.Error(w, err.Error(), http.StatusBadRequest)
 	case err != nil:
-		p.fail(w, r, err)
+		s.fail(w, r, err)
 	default:
 		w.Header().Set("Content-Type", "application/x-protobuf")
 		w.Header().Set("Content-Length", strconv.Itoa(len(reply)))
@@ -110,63 +112,72 @@ func parseRange(header string) (offset, length int64, ok bool) {
 	return offset, last - offset + 1, last >= offset
 }
 
-func (p *Provider) serveRange(w http.ResponseWriter, r *http.Request, tree bool) {
+func (s *Server) serveRange(w http.ResponseWriter, r *http.Request, tree bool) {
 	root, err := ids.ParseRoot(r.PathValue("root"))
-	offset, length, ok := parseRange(r.Header.Get("Range"))
+	offset, length, ok := parseRange(cmp.Or(r.Header.Get("Range"), r.URL.Query().Get(client.RangeQuery)))
 	if err != nil || !ok || r.Method != http.MethodGet {
 		http.Error(w, "the origin answers a GET for a root, with at most one range", http.StatusBadRequest)
 		return
 	}
 	pass, _ := base64.RawURLEncoding.DecodeString(strings.TrimPrefix(r.Header.Get("Authorization"), client.PassScheme)) // a broken pass is refused below
-	d, err := p.Download(r.Context(), pass, root, tree, offset, length)
+	d, err := s.Download(r.Context(), pass, root, tree, offset, length)
 	if refusal, ok := errors.AsType[*client.Refusal](err); ok {
-		p.metrics.refusals.WithLabelValues(string(refusal.Code)).Inc()
+		s.metrics.refusals.WithLabelValues(string(refusal.Code)).Inc()
 		w.Header().Set(client.RefusalHeader, string(refusal.Code))
 		http.Error(w, refusal.Message, http.StatusForbidden)
 		return
 	} else if err != nil {
-		p.fail(w, r, err)
+		s.fail(w, r, err)
 		return
 	}
-	w.Header().Set("Content-Type", "application/octet-stream")
+	w.Header().Set("Content-Type", client.BytesType)
+	w.Header().Set("X-Accel-Buffering", "no") // what nginx took ahead would count as sent
 	w.Header().Set("Content-Length", strconv.FormatInt(d.Length, 10))
 	if r.Header.Get("Range") != "" {
 		w.Header().Set("Content-Range", fmt.Sprintf("bytes %d-%d/%d", offset, offset+d.Length-1, d.Size))
 		w.WriteHeader(http.StatusPartialContent)
+	} else if r.URL.Query().Has(client.RangeQuery) {
+		w.Header().Set("Content-Type", fmt.Sprintf("%s; %s=%d", client.BytesType, client.OffsetParameter, offset))
 	}
-	buf := content.GetBuffer()
-	defer content.PutBuffer(buf)
-	sent, _ := io.CopyBuffer(steady{w}, d, buf[:]) // the device notices a short body
+	conn, _ := r.Context().Value(connKey{}).(net.Conn)
+	before, _ := transmitted(conn)
+	sent, cut := send(w, d) // the device notices a short body
+	if after, known := transmitted(conn); cut != nil && known {
+		sent = min(sent, after-before)
+	}
 	if err := d.Finish(r.Context(), sent); err != nil {
-		p.Log.Warn("a download that was cut short counts in full", "error", err)
+		s.books.Log.Warn("a download that was cut short counts in full", "error", err)
 	}
 }
 
-// steady lets a download take as long as it needs, so long as it moves.
-type steady struct{ w http.ResponseWriter }
-
-func (s steady) Write(p []byte) (int, error) {
-	_ = http.NewResponseController(s.w).SetWriteDeadline(deadlineFor(int64(len(p))))
-	return s.w.Write(p)
+func (s *Server) serveNews(w http.ResponseWriter, r *http.Request) {
+	news, err := s.publisher.News(r.Context())
+	if err != nil {
+		s.fail(w, r, err)
+		return
+	}
+	w.Header().Set("Content-Type", client.BytesType)
+	_, _ = w.Write(news) // the device asks again
 }
 
-func (p *Provider) serveHealth(w http.ResponseWriter, r *http.Request) {
+func (s *Server) serveHealth(w http.ResponseWriter, r *http.Request) {
 	ctx, cancel := context.WithTimeout(r.Context(), healthWait)
 	defer cancel()
-	if _, err := p.Settings(ctx); err != nil {
-		p.fail(w, r, err)
+	if err := s.books.CheckHealth(ctx); err != nil {
+		s.fail(w, r, err)
 		return
 	}
 	fmt.Fprintln(w, "ok")
 }
 
-// serveGreeting is what someone sees who opens the link in a browser.
-func (p *Provider) serveGreeting(w http.ResponseWriter, r *http.Request) {
-	s, err := p.Settings(r.Context())
+// serveGreeting is the front page in plain text.
+func (s *Server) serveGreeting(w http.ResponseWriter, r *http.Request) {
+	settings, err := s.books.Settings(r.Context())
 	if err != nil {
-		p.fail(w, r, err)
+		s.fail(w, r, err)
 		return
 	}
 	w.Header().Set("Content-Type", "text/plain; charset=utf-8")
-	fmt.Fprintf(w, "%s is a Passalong provider.\nTo join it, paste this page's whole address into the Passalong app, or run \"passalong join ADDRESS\".\n", plain.Line(s.Name))
+	fmt.Fprintf(w, "%s is a Passalong provider.\n", plain.Line(settings.Name))
+	fmt.Fprint(w, "To join it, paste this page's whole address into the Passalong app, or run \"passalong join ADDRESS\".\n")
 }

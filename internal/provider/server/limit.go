@@ -1,4 +1,4 @@
-package provider
+package server
 
 import (
 	"net/http"
@@ -31,11 +31,11 @@ type limiter struct {
 	recent, past map[netip.Prefix]*rate.Limiter
 }
 
-// address returns the sender's IPv4 address or IPv6 network.
-func (l *limiter) address(r *http.Request) netip.Prefix {
+// AddressOf returns the sender's IPv4 address or IPv6 network.
+func AddressOf(r *http.Request, behindProxy bool) netip.Prefix {
 	peer, _ := netip.ParseAddrPort(r.RemoteAddr) // those with no address share one bucket
 	addr := peer.Addr()
-	if hops := r.Header.Values("X-Forwarded-For"); l.behindProxy && len(hops) > 0 {
+	if hops := r.Header.Values("X-Forwarded-For"); behindProxy && len(hops) > 0 {
 		last := hops[len(hops)-1] // the proxy wrote the last; the sender may have made up the others
 		if forwarded, err := netip.ParseAddr(strings.TrimSpace(last[strings.LastIndex(last, ",")+1:])); err == nil {
 			addr = forwarded
@@ -47,7 +47,7 @@ func (l *limiter) address(r *http.Request) netip.Prefix {
 }
 
 func (l *limiter) allow(r *http.Request) bool {
-	network := l.address(r)
+	network := AddressOf(r, l.behindProxy)
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	bucket := l.recent[network]

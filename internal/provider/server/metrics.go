@@ -1,4 +1,4 @@
-package provider
+package server
 
 import (
 	"errors"
@@ -11,6 +11,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"passalong/internal/protocol/wire"
+	"passalong/internal/provider/books"
 )
 
 // metrics count what this process has done. They name no account and no item.
@@ -51,6 +52,16 @@ func (m *metrics) observe(kind string, start time.Time, err error) {
 		outcome = "failed"
 	}
 	m.calls.WithLabelValues(kind, outcome).Observe(time.Since(start).Seconds())
+}
+
+func (m *metrics) answered(a books.Answered) {
+	if a.Refusal != "" {
+		m.refusals.WithLabelValues(string(a.Refusal)).Inc()
+	}
+	if a.Accepted+a.Rejected > 0 {
+		m.receipts.WithLabelValues("accepted").Add(float64(a.Accepted))
+		m.receipts.WithLabelValues("rejected").Add(float64(a.Rejected))
+	}
 }
 
 func (m *metrics) sent(carried bool, n int64) {
