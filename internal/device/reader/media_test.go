@@ -1,4 +1,4 @@
-package player
+package reader
 
 import (
 	"bytes"
@@ -39,7 +39,7 @@ func buying(t *testing.T, name string, data []byte, speed string) (*Server, func
 	device := buyer(testenv.Must(holder.Status(ctx))(t).Addrs)
 	market.Stop()
 	testenv.Check(t, device.Download(ctx, item.ID, time.Hour))
-	s := New(device)
+	s := Start(device, Options{})
 	t.Cleanup(func() { testenv.Check(t, s.Close()) })
 	return s, func() node.Owned { return testenv.Must(device.Library(ctx))(t)[0] }
 }
@@ -58,7 +58,7 @@ func TestFFprobeSeeksBeforeTheDownloadEnds(t *testing.T) {
 		t.Fatalf("%v: %s", err, out)
 	}
 	s, owned := buying(t, "A film #1.mp4", testenv.Must(os.ReadFile(path))(t), "2MB")
-	link := testenv.Must(s.URL(owned()))(t)
+	link := testenv.Must(s.PlayerURL(s.device, owned()))(t)
 	probe := func(source string) ([]byte, error) {
 		return exec.Command("ffprobe", "-v", "error", "-read_intervals", "45%+#2", "-show_data_hash", "sha256",
 			"-show_entries", "format=duration:packet=pts_time,data_hash", "-of", "csv", source).Output()
@@ -78,7 +78,7 @@ func TestFFprobeSeeksBeforeTheDownloadEnds(t *testing.T) {
 func TestOnlyTheSecretOpensAnItem(t *testing.T) {
 	page := []byte("<script>alert(1)</script>")
 	s, owned := buying(t, "page.html", page, "0")
-	link := testenv.Must(s.URL(owned()))(t)
+	link := testenv.Must(s.PlayerURL(s.device, owned()))(t)
 	ask := func(method, address, byteRange string) (int, http.Header, string) {
 		request := testenv.Must(http.NewRequestWithContext(t.Context(), method, address, nil))(t)
 		request.Header.Set("Range", byteRange)
