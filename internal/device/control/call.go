@@ -3,18 +3,19 @@ package control
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"io"
 
 	"passalong/internal/device/node"
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 )
 
 // On the socket, a caller sends one request, and gets replies until one has a
 // result or a failure. Hanging up cancels the work.
 type request struct {
-	Op    string          `json:"op"`
-	Input json.RawMessage `json:"input"`
+	Op       string          `json:"op"`
+	Input    json.RawMessage `json:"input"`
+	Token    string          `json:"token,omitempty"` // on loopback only
+	Provider string          `json:"provider,omitempty"`
 }
 
 type reply struct {
@@ -24,18 +25,28 @@ type reply struct {
 	Failure *failure        `json:"failure,omitempty"`
 }
 
+var (
+	errStopped = problem.Define("control.stopped", "the running Passalong stopped before it had finished")
+	errTooOld  = problem.Define("control.too-old", "the running Passalong is too old for {operation:q}")
+	errServing = problem.Define("control.serving", "{cause}")
+	// errWorded carries what a process of the first release has worded itself.
+	errWorded = problem.Define("control.worded", "{text}", "next")
+)
+
 type failure struct {
-	Text  string `json:"text"`
-	Hint  string `json:"hint,omitempty"`
-	Usage bool   `json:"usage,omitempty"`
+	problem.Report
+	Hint string `json:"hint,omitempty"` // only the first release sends this
 }
 
 func (f *failure) err() error {
-	err := hint.With(errors.New(f.Text), f.Hint)
-	if f.Usage {
-		return hint.Usage(err)
+	if f.Hint != "" {
+		f.Problems = problem.All(worded(f.Text, f.Hint))
 	}
-	return err
+	return &f.Report
+}
+
+func worded(text, next string) error {
+	return errWorded.With(problem.Values{"text": text, "next": next})
 }
 
 // A Feed takes what an operation gives before its result. Either field may be nil.
@@ -69,6 +80,16 @@ func define[In, Out any](name string, run func(context.Context, *node.Node, In, 
 	return Op[In, Out]{name, run}
 }
 
+func nodeOf(first *node.Node, fingerprint string) (*node.Node, error) {
+	if fingerprint == "" {
+		return first, nil
+	}
+	if n := first.NodeOf(fingerprint); n != nil {
+		return n, nil
+	}
+	return nil, node.ErrNotJoined
+}
+
 // Call runs the operation on d.
 func (op Op[In, Out]) Call(ctx context.Context, d *Device, in In, feed Feed) (out Out, err error) {
 	if feed.Progress == nil {
@@ -78,20 +99,22 @@ func (op Op[In, Out]) Call(ctx context.Context, d *Device, in In, feed Feed) (ou
 		feed.Data = io.Discard
 	}
 	if d.node != nil {
-		return op.run(ctx, d.node, in, feed)
+		n, err := nodeOf(d.node, d.Provider)
+		if err != nil {
+			return out, err
+		}
+		return op.run(ctx, n, in, feed)
 	}
 	input, err := json.Marshal(in)
 	if err != nil {
 		return out, err
 	}
-	result, err := d.ask(ctx, request{op.name, input}, feed)
+	result, err := d.ask(ctx, request{Op: op.name, Input: input, Token: d.loopback.Token, Provider: d.Provider}, feed)
 	if err == nil {
 		err = json.Unmarshal(result, &out)
 	}
 	return out, err
 }
-
-var errStopped = hint.With(errors.New("the running Passalong stopped before it had finished"), "run the command again; it is safe to repeat")
 
 func (d *Device) ask(ctx context.Context, r request, feed Feed) (json.RawMessage, error) {
 	broken := func() error {
@@ -100,7 +123,7 @@ func (d *Device) ask(ctx context.Context, r request, feed Feed) (json.RawMessage
 		}
 		return errStopped
 	}
-	conn, err := dial(ctx, d.socket)
+	conn, err := d.dial(ctx)
 	if err != nil {
 		return nil, broken()
 	}

@@ -5,6 +5,8 @@ package control
 import (
 	"context"
 	"errors"
+	"net"
+	"os"
 	"time"
 
 	"passalong/internal/device/node"
@@ -18,8 +20,12 @@ const (
 
 // A Device is a data folder that operations can be called on.
 type Device struct {
-	socket string
-	node   *node.Node // nil when another process has the folder
+	// Provider is the fingerprint of the provider that operations are for, from [Providers]. Empty means the first.
+	Provider string
+
+	socket   string
+	loopback loopbackFile // set where there is no socket
+	node     *node.Node   // nil when another process has the folder
 }
 
 // Reach returns the device in dir. opts count only if no process is serving it.
@@ -30,7 +36,15 @@ func Reach(ctx context.Context, dir string, opts node.Options) (*Device, error) 
 			return d, conn.Close()
 		}
 		var err error
-		if d.node, err = node.Open(dir, opts); !errors.Is(err, node.ErrLocked) || time.Now().After(deadline) {
+		if d.node, err = node.Open(dir, opts); !errors.Is(err, node.ErrLocked) {
+			_ = os.Remove(loopbackPath(d.socket)) // a killed process may have left it
+			return d, err
+		}
+		if loopback, found := findLoopback(ctx, d.socket); found {
+			d.loopback = loopback
+			return d, nil
+		}
+		if time.Now().After(deadline) {
 			return d, err
 		}
 		select {
@@ -39,6 +53,13 @@ func Reach(ctx context.Context, dir string, opts node.Options) (*Device, error) 
 		case <-time.After(retryEvery):
 		}
 	}
+}
+
+func (d *Device) dial(ctx context.Context) (net.Conn, error) {
+	if d.loopback.Addr != "" {
+		return d.loopback.dial(ctx)
+	}
+	return dial(ctx, d.socket)
 }
 
 // Close frees the folder, if this process took it.

@@ -9,6 +9,8 @@ import (
 	"passalong/internal/device/node"
 	"passalong/internal/device/settings"
 	"passalong/internal/device/wallet"
+	"passalong/internal/text/plain"
+	"passalong/internal/text/problem"
 	"passalong/pricing"
 )
 
@@ -50,6 +52,20 @@ type Catalogue struct {
 	Fresh bool // the provider answered
 }
 
+// A Reason is the result of WhyAlone.
+type Reason struct {
+	Cause   string
+	Problem *problem.Report
+	Next    string // sent by the first release, in place of Problem
+}
+
+// A Check is one result of Doctor.
+type Check struct {
+	node.Check
+	// Next is left for the front end to fill. The first release sends it in place of Problem.
+	Next string `json:"next,omitempty"`
+}
+
 // Redeemed is the result of Redeem.
 type Redeemed struct {
 	Balance pricing.Money `json:"balance_micros"`
@@ -57,24 +73,36 @@ type Redeemed struct {
 
 // The operations. Each is the method of [node.Node] that has its name, unless it says otherwise.
 var (
-	Join     = unary("join", (*node.Node).Join)
-	Status   = nullary("status", (*node.Node).Status)
-	Peers    = nullary("peers", (*node.Node).Peers)
-	WhyAlone = nullary("why-alone", (*node.Node).WhyAlone)
-	Keep     = unary("keep", (*node.Node).Keep)
-	Release  = unary("release", (*node.Node).Release)
-	Library  = nullary("library", (*node.Node).Library)
-	Settle   = nullary("settle", (*node.Node).Settle)
-	Cache    = nullary("cache", (*node.Node).Cache)
-	Verify   = nullary("verify", (*node.Node).Verify)
-	Repair   = nullary("repair", (*node.Node).Repair)
+	Join    = unary("join", (*node.Node).Join)
+	Status  = nullary("status", (*node.Node).Status)
+	Peers   = nullary("peers", (*node.Node).Peers)
+	Keep    = unary("keep", (*node.Node).Keep)
+	Release = unary("release", (*node.Node).Release)
+	Library = nullary("library", (*node.Node).Library)
+	Settle  = nullary("settle", (*node.Node).Settle)
+	Cache   = nullary("cache", (*node.Node).Cache)
+	Verify  = nullary("verify", (*node.Node).Verify)
+	Repair  = nullary("repair", (*node.Node).Repair)
+	Waiting = nullary("waiting", (*node.Node).Waiting)
+	Cancel  = unary("cancel", (*node.Node).Cancel)
 
+	Providers   = nullary("providers", (*node.Node).Providers)
+	ForItem     = unary("for-item", (*node.Node).ForItem)
+	ForPurchase = unary("for-purchase", (*node.Node).ForPurchase)
+
+	NewAccount = define("new-account", func(ctx context.Context, n *node.Node, force bool, _ Feed) (node.Renewed, error) {
+		return n.NewAccount(ctx, force)
+	})
 	// Catalog refreshes where it can, then searches.
-	Catalog = define("catalog", func(ctx context.Context, n *node.Node, q node.Query, _ Feed) (c Catalogue, err error) {
-		if c.Fresh, err = n.Refresh(ctx); err == nil {
-			c.Items, err = n.Search(ctx, q)
+	Catalog = define("catalog", searchCatalog)
+	// Browse is Catalog for a query with more than words, which the first release would ignore.
+	Browse   = define("browse", searchCatalog)
+	WhyAlone = define("why-alone", func(ctx context.Context, n *node.Node, _ None, _ Feed) (Reason, error) {
+		why, err := n.WhyAlone(ctx)
+		if err != nil {
+			return Reason{}, err
 		}
-		return c, err
+		return Reason{Cause: plain.Sentence(why.Text), Problem: why}, nil
 	})
 	// Currency is that of the provider.
 	Currency = define("currency", func(_ context.Context, n *node.Node, _ None, _ Feed) (pricing.Currency, error) {
@@ -93,6 +121,9 @@ var (
 	})
 	Carry = define("carry", func(ctx context.Context, n *node.Node, item string, feed Feed) ([]node.Carried, error) {
 		return n.Carry(ctx, item, feed.Progress)
+	})
+	Unpack = define("unpack", func(ctx context.Context, n *node.Node, folder Path, feed Feed) (node.Unpacked, error) {
+		return n.Unpack(ctx, os.DirFS(string(folder)), feed.Progress)
 	})
 	Entries = define("entries", func(ctx context.Context, n *node.Node, p Page, _ Feed) ([]node.Entry, error) {
 		return n.Entries(ctx, p.Before, p.Limit)
@@ -126,10 +157,21 @@ var (
 		defer func() { _ = f.Close() }()
 		return n.Restore(ctx, f, s.Passphrase)
 	})
-	Doctor = define("doctor", func(ctx context.Context, n *node.Node, _ None, _ Feed) ([]node.Check, error) {
-		return n.Doctor(ctx), ctx.Err()
+	Doctor = define("doctor", func(ctx context.Context, n *node.Node, _ None, _ Feed) ([]Check, error) {
+		var checks []Check
+		for _, c := range n.Doctor(ctx) {
+			checks = append(checks, Check{Check: c})
+		}
+		return checks, ctx.Err()
 	})
 )
+
+func searchCatalog(ctx context.Context, n *node.Node, q node.Query, _ Feed) (c Catalogue, err error) {
+	if c.Fresh, err = n.Refresh(ctx); err == nil {
+		c.Items, err = n.Search(ctx, q)
+	}
+	return c, err
+}
 
 func unary[Out any](name string, method func(*node.Node, context.Context, string) (Out, error)) Op[string, Out] {
 	return define(name, func(ctx context.Context, n *node.Node, in string, _ Feed) (Out, error) { return method(n, ctx, in) })

@@ -2,17 +2,20 @@ package control
 
 import (
 	"context"
+	"crypto/subtle"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"net"
 	"os"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"passalong/internal/device/node"
-	"passalong/internal/text/hint"
+	"passalong/internal/device/reader"
+	"passalong/internal/text/plain"
+	"passalong/internal/text/problem"
 )
 
 const (
@@ -22,15 +25,19 @@ const (
 
 // A Server is a running node that commands can reach.
 type Server struct {
-	Node *node.Node
+	Node   *node.Node
+	Reader *reader.Server
 
-	listener *net.UnixListener // nil where the system has no Unix sockets
+	listener net.Listener // nil if there is no way to listen
+	token    string       // that a caller on loopback must show
 	cancel   context.CancelFunc
 	tasks    sync.WaitGroup
+
+	receiveLink atomic.Pointer[handler]
 }
 
 // Serve takes the folder dir, waiting a moment for a short command to end, and
-// runs its node and its socket until Close.
+// runs its node, its reader and its socket until Close.
 func Serve(ctx context.Context, dir string, opts node.Options) (*Server, error) {
 	opts.Serve = true
 	d, err := Reach(ctx, dir, opts)
@@ -38,11 +45,14 @@ func Serve(ctx context.Context, dir string, opts node.Options) (*Server, error) 
 		return nil, err
 	}
 	if d.node == nil {
-		return nil, hint.With(node.Locked(dir), `stop it first, or choose another folder with "--dir"`)
+		return nil, errServing.Wrap(node.Locked(dir), nil)
 	}
-	s := &Server{Node: d.node}
+	s := &Server{Node: d.node, Reader: reader.Start(d.node, reader.Options{Loopback: opts.Loopback, Log: opts.Log})}
 	ctx, s.cancel = context.WithCancel(context.WithoutCancel(ctx))
-	if s.listener, err = listen(d.socket); err == nil {
+	if s.listener, err = listen(d.socket); err != nil {
+		s.listener, s.token, err = listenLoopback(d.socket)
+	}
+	if err == nil {
 		s.tasks.Go(func() { s.accept(ctx) })
 	} else if opts.Log != nil {
 		opts.Log.Warn("other commands cannot reach this device while it runs", "error", err)
@@ -55,10 +65,11 @@ func (s *Server) Close() error {
 	s.cancel()
 	if s.listener != nil {
 		_ = s.listener.Close()
-		_ = os.Remove(node.SocketPath(s.Node.Dir())) // a stale one does no harm
+		socket := node.SocketPath(s.Node.Dir())
+		_, _ = os.Remove(socket), os.Remove(loopbackPath(socket)) // a stale one does no harm
 	}
 	s.tasks.Wait()
-	return s.Node.Close()
+	return errors.Join(s.Reader.Close(), s.Node.Close())
 }
 
 func (s *Server) accept(ctx context.Context) {
@@ -76,7 +87,7 @@ func (s *Server) answer(ctx context.Context, conn net.Conn) {
 	defer cancel()
 	context.AfterFunc(ctx, func() { _ = conn.Close() })
 	var r request
-	if json.NewDecoder(io.LimitReader(conn, maxRequest)).Decode(&r) != nil {
+	if json.NewDecoder(io.LimitReader(conn, maxRequest)).Decode(&r) != nil || subtle.ConstantTimeCompare([]byte(r.Token), []byte(s.token)) != 1 {
 		return
 	}
 	s.tasks.Go(func() {
@@ -85,12 +96,14 @@ func (s *Server) answer(ctx context.Context, conn net.Conn) {
 	})
 	out := &replier{enc: json.NewEncoder(conn)}
 	var last reply
-	err := hint.With(fmt.Errorf("the running Passalong is too old for %.40q", r.Op), "restart it")
-	if handle := handlers[r.Op]; handle != nil {
-		last.Result, err = handle(ctx, s.Node, r.Input, Feed{out.step, out})
+	err := errTooOld.With(problem.Values{"operation": plain.Cut(r.Op, 40)})
+	if n, unknown := nodeOf(s.Node, r.Provider); unknown != nil {
+		err = unknown
+	} else if handle := s.handler(r.Op); handle != nil {
+		last.Result, err = handle(ctx, n, r.Input, Feed{out.step, out})
 	}
 	if err != nil {
-		last.Failure = &failure{err.Error(), hint.Of(err), hint.IsUsage(err)}
+		last.Failure = &failure{Report: *problem.Capture(err)}
 	}
 	if ctx.Err() == nil {
 		_ = out.enc.Encode(last) // the caller may have gone

@@ -21,7 +21,7 @@ func dial(ctx context.Context, path string) (net.Conn, error) {
 }
 
 // listen replaces the socket that a killed process left. The caller has the folder.
-func listen(path string) (*net.UnixListener, error) {
+func listen(path string) (net.Listener, error) {
 	if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}

@@ -16,10 +16,11 @@ type chunks struct {
 	cursor  int         // where the search for work starts
 }
 
-func newChunks(b *content.Blob) chunks {
+func newChunks(b Blob) chunks {
 	c := chunks{done: make([]bool, content.Chunks(b.Size())), hasTree: b.HasTree(), owner: map[int]*worker{}, urgent: map[int]int{}}
 	for i := range c.done {
-		if c.done[i] = b.Has(i); !c.done[i] {
+		c.done[i] = b.Has(i)
+		if !c.done[i] {
 			c.missing++
 		}
 	}
@@ -80,7 +81,8 @@ func (c *chunks) arrive(w *worker) {
 		return
 	}
 	c.done[i] = true
-	for c.missing--; c.missing > 0 && c.done[c.cursor]; {
+	c.missing--
+	for c.missing > 0 && c.done[c.cursor] {
 		c.cursor = (c.cursor + 1) % len(c.done)
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"sync/atomic"
 	"time"
+
+	"passalong/internal/device/tasks"
 )
 
 // A stage does one slow thing to the bytes that reach it, as many at a time as
@@ -11,7 +13,8 @@ import (
 type stage struct {
 	batch   int64
 	waiting atomic.Int64
-	wake    chan struct{}
+	clock   Clock
+	wake    tasks.Signal
 	closing chan struct{}
 	closed  chan struct{}
 	err     error // set before closed is closed
@@ -19,8 +22,8 @@ type stage struct {
 
 // stage runs work once batch bytes are waiting, or after delay if they are slow
 // to come. A failure ends the worker.
-func (w *worker) stage(batch int64, delay time.Duration, work func(n int64) error) *stage {
-	s := &stage{batch: batch, wake: make(chan struct{}, 1), closing: make(chan struct{}), closed: make(chan struct{})}
+func (f *Fetch) stage(w *worker, batch int64, delay time.Duration, work func(n int64) error) *stage {
+	s := &stage{batch: batch, clock: f.job.Clock, wake: tasks.NewSignal(), closing: make(chan struct{}), closed: make(chan struct{})}
 	go func() {
 		defer close(s.closed)
 		for more := true; more; {
@@ -44,7 +47,7 @@ func (w *worker) stage(batch int64, delay time.Duration, work func(n int64) erro
 
 // await reports false once the stage is closing.
 func (s *stage) await(delay time.Duration) bool {
-	for timeout := time.After(delay); s.waiting.Load() < s.batch; {
+	for timeout := s.clock.After(delay); s.waiting.Load() < s.batch; {
 		select {
 		case <-s.wake:
 		case <-timeout:
@@ -58,7 +61,7 @@ func (s *stage) await(delay time.Duration) bool {
 
 func (s *stage) add(n int64) {
 	if s.waiting.Add(n) >= s.batch {
-		signal(s.wake)
+		s.wake.Send()
 	}
 }
 
@@ -74,8 +77,8 @@ func (s *stage) close() error {
 type committer struct{ syncs, payments *stage }
 
 func (f *Fetch) commit(w *worker, batch int64, delay time.Duration, pay func(n int64) error) *committer {
-	payments := w.stage(1, delay, pay)
-	return &committer{w.stage(batch, delay, func(n int64) error {
+	payments := f.stage(w, 1, delay, pay)
+	return &committer{f.stage(w, batch, delay, func(n int64) error {
 		err := f.job.Blob.Sync()
 		if err == nil {
 			payments.add(n)

@@ -4,50 +4,22 @@ package fetch
 
 import (
 	"context"
-	"io"
 	"maps"
 	"sync"
 	"time"
 
-	"passalong/internal/protocol/content"
+	"passalong/internal/device/tasks"
 	"passalong/p2p"
-	"passalong/pricing"
 )
 
 const (
 	tick      = 250 * time.Millisecond
 	lookEvery = 2 * time.Second
+	// standingTicks is how often the device's standing is read.
+	standingTicks = 8
 	// chooseAfter is how long the first offer waits for better ones.
 	chooseAfter = 20 * time.Millisecond
 )
-
-// A Purse pays holders for one item.
-type Purse interface {
-	// Open returns what starts a transfer on a route: nothing, for a courtesy.
-	Open(route p2p.Route) (ticket, receipt []byte, err error)
-	// Sign records and returns a receipt for up to n more bytes, or nil if
-	// there is nothing to sign. spent says that no bytes are left.
-	Sign(route p2p.Route, n int64) (receipt []byte, spent bool, err error)
-	// Closed is told that a transfer ended, and whether its holder stored the last receipt.
-	Closed(route p2p.Route, stored bool)
-	// Paid returns what the device has ever paid a holder.
-	Paid(holder p2p.Peer) pricing.Money
-}
-
-// Origin reads length bytes of the blob from the provider, or of its tree.
-type Origin func(ctx context.Context, tree bool, offset, length int64) (io.ReadCloser, error)
-
-// A Job says what to fetch, and from where.
-type Job struct {
-	Blob   *content.Blob
-	Host   *p2p.Host
-	Hops   int
-	Purse  Purse
-	Origin Origin
-	Speeds *Speeds
-	// Began is told of each start of a transfer. It must not call the fetch.
-	Began func()
-}
 
 // Progress is the state of a fetch, in sealed bytes.
 type Progress struct {
@@ -55,8 +27,10 @@ type Progress struct {
 	Nearby  int64
 	Origin  int64
 	Holders map[p2p.Peer]int64 // Nearby, by who held them
-	Hops    int                // of the longest route used
-	Speed   float64            // bytes a second, lately
+	// Arriving counts the bytes of the chunk that the origin is sending, which is not verified yet.
+	Arriving int64
+	Hops     int     // of the longest route used
+	Speed    float64 // bytes a second, lately
 	// HoldingOut says that the fetch waits for a neighbour rather than use the origin.
 	HoldingOut bool
 	// Stuck says why no source is left for now. The fetch keeps trying.
@@ -65,20 +39,24 @@ type Progress struct {
 
 // A Fetch is one job under way. It is safe for concurrent use.
 type Fetch struct {
-	job   Job
-	size  int64
-	wake  chan struct{}
-	look  chan struct{}
-	tasks sync.WaitGroup
+	job  Job
+	size int64
+	wake tasks.Signal
+	look tasks.Signal
+	work sync.WaitGroup
 
 	mu       sync.Mutex
 	chunks   chunks
 	holders  map[p2p.Peer]*holder
 	origin   originState
-	holdOut  time.Time // no origin before this
-	chooseAt time.Time // no holder before this, unless settled
-	round    int       // rises when the neighbours must be asked afresh
-	settled  bool      // a look of this round is complete
+	crowd    crowd
+	nextPlan time.Time        // in a crowd, no plan before this
+	over     bool             // Run has ended its work
+	holdOut  time.Time        // no origin before this
+	chooseAt time.Time        // no holder before this, unless settled
+	planDue  <-chan time.Time // fires when a plan that was put off is due
+	round    int              // rises when the neighbours must be asked afresh
+	settled  bool             // a look of this round is complete
 	progress Progress
 	counted  int64 // Nearby + Origin at the last tick
 	fatal    error
@@ -89,12 +67,22 @@ type Fetch struct {
 
 // New prepares a job.
 func New(job Job) *Fetch {
-	return &Fetch{
-		job: job, size: job.Blob.Size(), wake: make(chan struct{}, 1), look: make(chan struct{}, 1),
+	f := &Fetch{
+		job: job, size: job.Blob.Size(), wake: tasks.NewSignal(), look: tasks.NewSignal(),
 		chunks: newChunks(job.Blob), holders: map[p2p.Peer]*holder{},
 		progress: Progress{Local: job.Blob.Held(), Holders: map[p2p.Peer]int64{}},
 		stuck:    make(chan struct{}), ended: make(chan struct{}),
 	}
+	f.crowd = crowd{members: map[p2p.Peer]*member{}, rank: f.rankOf(job.Self)}
+	f.readStanding()
+	return f
+}
+
+func (f *Fetch) readStanding() {
+	shares, metered := f.job.Standing()
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.crowd.shares, f.crowd.metered = shares, metered
 }
 
 // Run returns once the blob is whole and on disk, ctx ends, or this device
@@ -103,16 +91,18 @@ func (f *Fetch) Run(ctx context.Context) error {
 	defer close(f.ended)
 	work, stopWork := context.WithCancel(ctx)
 	defer stopWork()
+	f.greetCrowd()
 	looking, stopLooking := context.WithCancel(ctx)
-	f.tasks.Go(func() { f.keepLooking(looking) })
+	f.work.Go(func() { f.keepLooking(looking) })
 	err := f.supervise(work)
 	stopLooking()
+	f.leaveCrowd()
 	if err == nil {
 		err = f.job.Blob.Finish()
 	} else {
 		stopWork()
 	}
-	f.tasks.Wait()
+	f.work.Wait()
 	if err == nil {
 		err = f.fatal
 	}
@@ -120,48 +110,55 @@ func (f *Fetch) Run(ctx context.Context) error {
 }
 
 func (f *Fetch) supervise(ctx context.Context) error {
-	ticker := time.NewTicker(tick)
-	defer ticker.Stop()
-	for ticked := false; ; {
+	nextTick := f.job.Clock.After(tick)
+	for ticks, ticked := 0, false; ; {
 		f.mu.Lock()
 		complete, err := f.chunks.missing == 0, f.fatal
 		if !complete && err == nil && ctx.Err() == nil {
-			if ticked {
-				f.watch()
-			}
-			f.plan(ctx, time.Now())
+			f.step(ctx, ticked)
 		}
+		planDue := f.planDue
 		f.mu.Unlock()
 		if complete || err != nil {
 			return err
 		}
+		ticked = false
 		select {
 		case <-ctx.Done():
 			return ctx.Err()
 		case <-f.wake:
-			ticked = false
-		case <-ticker.C:
-			ticked = true
+		case <-planDue:
+		case <-nextTick:
+			ticks, ticked, nextTick = ticks+1, true, f.job.Clock.After(tick)
+			if ticks%standingTicks == 0 {
+				f.readStanding()
+			}
 		}
 	}
 }
 
-func signal(c chan struct{}) {
-	select {
-	case c <- struct{}{}:
-	default:
+// step needs f.mu.
+func (f *Fetch) step(ctx context.Context, ticked bool) {
+	now := f.job.Clock.Now()
+	if ticked {
+		f.watch(now)
 	}
+	if now.Before(f.nextPlan) {
+		f.planDue = f.job.Clock.After(f.nextPlan.Sub(now))
+		return
+	}
+	f.plan(ctx, now)
+	f.tellCrowd(now)
+	// A plan looks at every chunk of every member, and each of their messages asks for one.
+	f.nextPlan = now.Add(min(time.Duration(len(f.crowd.members)*(len(f.chunks.done)+200))*time.Microsecond, tick))
 }
-
-// Nudge makes the fetch look again soon, as when the neighbours have changed.
-func (f *Fetch) Nudge() { signal(f.look) }
 
 // Retry gives every source but a lying one a fresh chance, and holds out for a
 // neighbour for wait before it uses the origin.
 func (f *Fetch) Retry(wait time.Duration) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.holdOut = time.Now().Add(wait)
+	f.holdOut = f.job.Clock.Now().Add(wait)
 	f.origin.setback = setback{}
 	for _, h := range f.holders {
 		h.setback = setback{}
@@ -174,7 +171,7 @@ func (f *Fetch) unsettle() {
 	f.round++
 	f.settled = false
 	f.setStuck(nil)
-	signal(f.look)
+	f.look.Send()
 }
 
 // Progress returns the present state.
@@ -183,6 +180,9 @@ func (f *Fetch) Progress() Progress {
 	defer f.mu.Unlock()
 	p := f.progress
 	p.Holders = maps.Clone(p.Holders)
+	if w := f.origin.worker; w != nil {
+		p.Arriving = w.arriving.Load()
+	}
 	return p
 }
 

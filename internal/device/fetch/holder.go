@@ -26,9 +26,12 @@ func (f *Fetch) startHolder(ctx context.Context, h *holder, first []int) {
 		func(ctx context.Context, w *worker, first []int) error { return f.transfer(ctx, w, h, route, first) },
 		func(w *worker, err error) {
 			if err == nil && w.received.Load() >= measureAfter {
-				f.job.Speeds.record(route.Holder, w.speed())
+				f.job.Speeds.record(route.Holder, w.speed(f.job.Clock.Now()))
 			}
-			h.ended(err, time.Now())
+			h.ended(err, f.job.Clock.Now())
+			if errors.Is(err, p2p.ErrMissing) && h.member != nil && h.member.Ended {
+				f.dropMember(route.Holder)
+			}
 			if err != nil && !errors.Is(err, p2p.ErrBusy) {
 				f.unsettle() // another route or holder may do, before the origin has to
 			}
@@ -36,12 +39,12 @@ func (f *Fetch) startHolder(ctx context.Context, h *holder, first []int) {
 }
 
 func (f *Fetch) transfer(ctx context.Context, w *worker, h *holder, route p2p.Route, first []int) error {
-	purse := f.job.Purse
-	ticket, receipt, err := purse.Open(route)
+	payer := f.job.Payer
+	ticket, receipt, err := payer.Open(route)
 	if err != nil {
 		return localError{err}
 	}
-	t, err := f.job.Host.Fetch(ctx, f.job.Blob.Root(), route, ticket, receipt)
+	t, err := f.job.Neighbours.Open(ctx, route, ticket, receipt)
 	if err != nil {
 		return err
 	}
@@ -52,7 +55,7 @@ func (f *Fetch) transfer(ctx context.Context, w *worker, h *holder, route p2p.Ro
 		if !paying {
 			return nil
 		}
-		receipt, spent, err := purse.Sign(route, n)
+		receipt, spent, err := payer.Sign(route, n)
 		// A receipt that cannot be sent now is delivered later, and the broken
 		// stream shows where chunks are received.
 		if len(receipt) > 0 {
@@ -74,7 +77,7 @@ func (f *Fetch) transfer(ctx context.Context, w *worker, h *holder, route p2p.Ro
 		t.Complain(wrong)
 	}
 	stored := err == nil && t.Finish() == nil
-	purse.Closed(route, stored)
+	payer.Closed(route, stored)
 	return err
 }
 
@@ -87,7 +90,7 @@ func (f *Fetch) expects(w *worker) bool {
 
 // receive takes chunks until the holder has no more that are missing. After a
 // failure it returns the chunk that failed.
-func (f *Fetch) receive(t *p2p.Transfer, w *worker, h *holder, route p2p.Route, ask []int, commits *committer) (int, error) {
+func (f *Fetch) receive(t Transfer, w *worker, h *holder, route p2p.Route, ask []int, commits *committer) (int, error) {
 	for chunk := ask[0]; ; {
 		if len(ask) > 0 {
 			_ = t.Want(ask...) // if the holder has hung up, Receive says why
@@ -96,7 +99,7 @@ func (f *Fetch) receive(t *p2p.Transfer, w *worker, h *holder, route p2p.Route, 
 		if err != nil {
 			return chunk, err
 		}
-		n, err := f.store(w, chunk, r)
+		n, _, err := f.store(w, chunk, nil, r)
 		if err != nil {
 			return chunk, err
 		}
@@ -108,11 +111,14 @@ func (f *Fetch) receive(t *p2p.Transfer, w *worker, h *holder, route p2p.Route, 
 			f.progress.Holders[route.Holder] += n
 			f.progress.Hops = max(f.progress.Hops, len(route.Relays)+1)
 			h.setback = setback{slow: h.slow}
+			for _, other := range f.holders {
+				other.busySince = time.Time{} // being busy has cost nothing so far
+			}
 		}
 		ask = nil
-		depth := min(max(int(w.speed()*depthSeconds/content.ChunkSize), firstDepth), maxInFlight/max(f.working(), 1))
+		depth := min(max(int(w.speed(f.job.Clock.Now())*depthSeconds/content.ChunkSize), firstDepth), maxInFlight/max(f.working(), 1))
 		if room := depth - len(w.queue); room > depth/4 {
-			ask = f.chunks.claim(w, f.chunks.pick(room, f.chunks.cursor, h.offer.Has))
+			ask = f.chunks.claim(w, f.chunks.pick(room, f.chunks.cursor, h.has))
 		}
 		finished := len(w.queue) == 0
 		if !finished {

@@ -9,10 +9,7 @@ import (
 
 // keepLooking asks the neighbours now, and again whenever that may help.
 func (f *Fetch) keepLooking(ctx context.Context) {
-	search := f.job.Host.Search(f.job.Blob.Root(), f.job.Hops)
-	ready := f.job.Host.Ready()
-	timer := time.NewTimer(lookEvery)
-	defer timer.Stop()
+	ready := f.job.Neighbours.Ready()
 	for {
 		select {
 		case <-ready:
@@ -23,24 +20,30 @@ func (f *Fetch) keepLooking(ctx context.Context) {
 		case <-f.look:
 		default:
 		}
-		f.lookOnce(ctx, search, ready == nil)
-		timer.Reset(lookEvery)
+		f.lookOnce(ctx, ready == nil)
 		select {
 		case <-ctx.Done():
 			return
 		case <-ready:
 		case <-f.look:
-		case <-timer.C:
+		case <-f.job.Clock.After(f.lookPause()):
 		}
 	}
 }
 
-func (f *Fetch) lookOnce(ctx context.Context, search *p2p.Search, conclusive bool) {
+// lookPause grows with the crowd, whose members tell of their chunks unasked.
+func (f *Fetch) lookPause() time.Duration {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return lookEvery * time.Duration(1+len(f.crowd.members)/2)
+}
+
+func (f *Fetch) lookOnce(ctx context.Context, conclusive bool) {
 	f.mu.Lock()
 	round := f.round
 	f.mu.Unlock()
 	heard := map[p2p.Peer]int{} // the relays on the shortest route to each
-	search.Look(ctx, func(o p2p.Offer) {
+	f.job.Neighbours.Look(ctx, func(o Offer) {
 		if relays, again := heard[o.Route.Holder]; !again || len(o.Route.Relays) < relays {
 			heard[o.Route.Holder] = len(o.Route.Relays)
 			f.offered(o)
@@ -54,21 +57,21 @@ func (f *Fetch) lookOnce(ctx context.Context, search *p2p.Search, conclusive boo
 		}
 	}
 	f.settled = f.settled || conclusive && round == f.round
-	signal(f.wake)
+	f.wake.Send()
 }
 
-func (f *Fetch) offered(o p2p.Offer) {
-	paid := f.job.Purse.Paid(o.Route.Holder)
+func (f *Fetch) offered(o Offer) {
+	paid := f.job.Payer.Paid(o.Route.Holder)
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	h := f.holders[o.Route.Holder]
-	if h == nil {
-		h = &holder{}
-		f.holders[o.Route.Holder] = h
+	h := f.holder(o.Route.Holder)
+	if h.member != nil && len(o.Route.Relays) > 0 {
+		return
 	}
 	h.offer, h.offering, h.paid = o, true, paid
 	if f.chooseAt.IsZero() {
-		f.chooseAt = time.Now().Add(chooseAfter)
-		time.AfterFunc(chooseAfter, func() { signal(f.wake) })
+		f.chooseAt = f.job.Clock.Now().Add(chooseAfter)
+		f.planDue = f.job.Clock.After(chooseAfter)
+		f.wake.Send()
 	}
 }

@@ -7,8 +7,8 @@ import (
 	"passalong/internal/protocol/content"
 )
 
-// ErrStopped is returned to a reader whose fetch ended without its bytes.
-var ErrStopped = errors.New("the download has stopped")
+// errStopped is returned to a reader whose fetch ended without its bytes.
+var errStopped = errors.New("the download has stopped")
 
 // Await returns once length bytes from offset are in the blob. They are
 // fetched before any others, and what follows them next.
@@ -30,7 +30,7 @@ func (f *Fetch) await(ctx context.Context, chunk int) (err error) {
 	}
 	f.chunks.urgent[chunk]++
 	f.chunks.cursor = chunk
-	signal(f.wake)
+	f.wake.Send()
 	for !f.chunks.done[chunk] && err == nil {
 		if f.arrived == nil {
 			f.arrived = make(chan struct{})
@@ -40,13 +40,14 @@ func (f *Fetch) await(ctx context.Context, chunk int) (err error) {
 		select {
 		case <-arrived:
 		case <-f.ended:
-			err = ErrStopped
+			err = errStopped
 		case <-ctx.Done():
 			err = ctx.Err()
 		}
 		f.mu.Lock()
 	}
-	if f.chunks.urgent[chunk]--; f.chunks.urgent[chunk] == 0 {
+	f.chunks.urgent[chunk]--
+	if f.chunks.urgent[chunk] == 0 {
 		delete(f.chunks.urgent, chunk)
 	}
 	if f.chunks.done[chunk] {

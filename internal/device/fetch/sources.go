@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"passalong/internal/protocol/content"
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 	"passalong/p2p"
 	"passalong/pricing"
 )
@@ -22,8 +22,7 @@ const (
 var (
 	errSlow    = errors.New("it is too slow")
 	errStalled = errors.New("it stopped sending")
-	// errYield ends a worker that has done nothing wrong.
-	errYield = errors.New("another source is better")
+	errYield   = errors.New("another source is better")
 )
 
 // A setback is a source's run of failures.
@@ -40,30 +39,46 @@ func (s *setback) fail(err error, now time.Time) {
 	s.err, s.rest = err, now.Add(min(longestRest, time.Second<<min(s.failures, 8)/4))
 }
 
-type originState struct {
-	setback
-	worker *worker
-	speed  float64
-}
-
 type holder struct {
 	setback
-	offer    p2p.Offer
+	offer    Offer // from the last lookup
 	offering bool
+	member   *member // nil unless it is of the crowd
 	paid     pricing.Money
 	lied     error
 	worker   *worker
 }
 
-// reliable reports whether what the holder has can be left to it.
-func (h *holder) reliable(now time.Time) bool {
-	patient := h.busySince.IsZero() || now.Sub(h.busySince) < busyPatience
-	return h.offering && h.lied == nil && !h.slow && h.failures < 2 && patient
+// holder returns what is known of a neighbour, which may be nothing yet. It needs f.mu.
+func (f *Fetch) holder(id p2p.Peer) *holder {
+	if f.holders[id] == nil {
+		f.holders[id] = &holder{}
+	}
+	return f.holders[id]
 }
+
+func (h *holder) has(chunk int) bool {
+	return h.offering && h.offer.Has(chunk) || h.member != nil && h.member.has(chunk)
+}
+
+func (h *holder) whole() bool {
+	return h.offering && h.offer.Whole || h.member != nil && h.member.Ended
+}
+
+func (h *holder) hasAny() bool { return h.offering || h.member != nil && len(h.member.Have) > 0 }
+
+// trusted reports whether the holder has given no lasting cause for doubt.
+func (h *holder) trusted(now time.Time) bool {
+	patient := h.busySince.IsZero() || now.Sub(h.busySince) < busyPatience
+	return h.lied == nil && !h.slow && h.failures < 2 && patient
+}
+
+// reliable reports whether what the holder has can be left to it.
+func (h *holder) reliable(now time.Time) bool { return h.hasAny() && h.trusted(now) }
 
 // idle reports whether a transfer from the holder could start now.
 func (h *holder) idle(now time.Time) bool {
-	return h.offering && h.lied == nil && h.worker == nil && !now.Before(h.rest)
+	return h.hasAny() && h.lied == nil && h.worker == nil && !now.Before(h.rest)
 }
 
 // ended learns from how a transfer ended.
@@ -74,7 +89,8 @@ func (h *holder) ended(err error, now time.Time) {
 	case errors.Is(err, content.ErrCorrupt):
 		h.lied = fmt.Errorf("neighbour %s sent wrong bytes, which were not kept or paid for (%w)", h.offer.Route.Holder, err)
 	case errors.Is(err, p2p.ErrBusy):
-		if h.err, h.rest = err, now.Add(busyRest); h.busySince.IsZero() {
+		h.err, h.rest = err, now.Add(busyRest)
+		if h.busySince.IsZero() {
 			h.busySince = now
 		}
 	case errors.Is(err, errSlow):
@@ -87,22 +103,28 @@ func (h *holder) ended(err error, now time.Time) {
 	}
 }
 
+var (
+	errStuck        = problem.Define("fetch.stuck", "{nearby}, and {cause}")
+	errStuckByLiar  = problem.Define("fetch.wrong-bytes", "{cause}")
+	errOriginFailed = problem.Define("fetch.origin-failed", "{cause}")
+)
+
 // whyStuck explains that neither the holders nor the origin can go on.
 func (f *Fetch) whyStuck() error {
-	nearby, next := errors.New("no neighbour has it"), hint.Of(f.origin.err)
+	cause := f.origin.err
+	if len(problem.All(cause)) == 0 {
+		cause = errOriginFailed.Wrap(cause, nil)
+	}
+	nearby := "no neighbour has it"
 	for _, h := range f.holders {
 		if h.lied != nil {
-			nearby, next = h.lied, "try again when the provider or another holder is in reach"
-			break
+			return errStuckByLiar.Wrap(fmt.Errorf("%w, and %w", h.lied, cause), nil)
 		}
 		if h.err != nil {
-			nearby = fmt.Errorf("neighbour %s did not finish (%w)", h.offer.Route.Holder, h.err)
+			nearby = fmt.Sprintf("neighbour %s did not finish (%v)", h.offer.Route.Holder, h.err)
 		}
 	}
-	if next == "" {
-		next = "try again later; what has arrived is kept"
-	}
-	return hint.With(fmt.Errorf("%w, and %w", nearby, f.origin.err), next)
+	return errStuck.Wrap(cause, problem.Values{"nearby": nearby})
 }
 
 // Speeds remembers how fast holders were. Its zero value is ready for use.

@@ -19,22 +19,20 @@ const (
 
 // watch runs each tick, and ends the transfers of holders that stall, trickle
 // or lag. It needs f.mu.
-func (f *Fetch) watch() {
+func (f *Fetch) watch(now time.Time) {
 	total := f.progress.Nearby + f.progress.Origin
 	const weight = 0.2
 	f.progress.Speed += weight * (float64(total-f.counted)/tick.Seconds() - f.progress.Speed)
 	f.counted = total
-	if f.origin.worker != nil {
-		f.origin.worker.sample()
-	}
+	f.watchOrigin(now)
+	f.watchClaims()
 
-	now := time.Now()
 	for id, h := range f.holders {
 		w := h.worker
 		if w == nil || len(w.queue) == 0 {
 			continue
 		}
-		speed, measured := w.sample()
+		speed, measured := w.sampleOwn()
 		if w.quiet >= stallTicks {
 			w.cancel(errStalled)
 		}
@@ -43,7 +41,7 @@ func (f *Fetch) watch() {
 		}
 		f.job.Speeds.record(id, max(speed, 1))
 		next := w.queue[len(w.queue)-1]
-		rivals := slices.DeleteFunc(f.reliable(now), func(r *holder) bool { return r == h || !r.offer.Has(next) })
+		rivals := slices.DeleteFunc(f.reliable(now), func(r *holder) bool { return r == h || !r.has(next) })
 		originReady := f.origin.failures == 0 && !now.Before(f.holdOut)
 		trickles := len(w.samples) > stallTicks && speed < trickle && (originReady || len(rivals) > 0)
 		lags := float64(len(w.queue))*content.ChunkSize > lagSeconds*speed && slices.ContainsFunc(rivals, func(r *holder) bool {
@@ -56,21 +54,31 @@ func (f *Fetch) watch() {
 	}
 }
 
-// sample notes the worker's count of bytes, and returns its speed once that has been seen for long enough.
-func (w *worker) sample() (speed float64, measured bool) {
-	count := w.received.Load()
-	if w.ownWork.Load() > 0 { // the source may be waiting for our disk
-		w.quiet, w.samples = 0, nil
+// A meter follows a rising count of bytes from tick to tick.
+type meter struct {
+	samples []int64
+	quiet   int // ticks without a byte
+}
+
+// sample notes the count, and returns its speed once that has been seen for long enough.
+func (m *meter) sample(count int64) (speed float64, measured bool) {
+	if n := len(m.samples); n > 0 && count > m.samples[n-1] {
+		m.quiet = 0
+	} else if n > 0 {
+		m.quiet++
 	}
-	if n := len(w.samples); n > 0 && w.samples[n-1] == count {
-		w.quiet++
-	} else {
-		w.quiet = 0
-	}
-	w.samples = append(w.samples[max(0, len(w.samples)-stallTicks):], count)
-	ticks := len(w.samples) - 1
+	m.samples = append(m.samples[max(0, len(m.samples)-stallTicks):], count)
+	ticks := len(m.samples) - 1
 	if ticks < stallTicks/2 {
 		return 0, false
 	}
-	return float64(count-w.samples[0]) / (float64(ticks) * tick.Seconds()), true
+	return float64(count-m.samples[0]) / (float64(ticks) * tick.Seconds()), true
+}
+
+// sampleOwn is sample for a worker, whose source may be waiting for this device's disk.
+func (w *worker) sampleOwn() (speed float64, measured bool) {
+	if w.ownWork.Load() > 0 {
+		w.meter = meter{}
+	}
+	return w.sample(w.received.Load())
 }

@@ -7,107 +7,188 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"filippo.io/age"
 
-	"passalong/internal/device/wallet"
 	"passalong/internal/protocol/client"
 	"passalong/internal/protocol/ids"
-	"passalong/internal/text/hint"
+	"passalong/internal/system/durable"
+	"passalong/internal/text/problem"
 	"passalong/pricing"
 )
 
-// A backup is an age file under a passphrase. It holds a line that names its
-// format, the identity's seed, and the wallet's own backup.
+var (
+	errNotBackup  = problem.Define("device.not-a-backup", "this is not a device's backup, or it is damaged")
+	errPassphrase = problem.Define("device.wrong-passphrase", "the passphrase does not open this backup")
+	errHasAccount = problem.Define("device.has-account", "this device already has the account {account}, which a restore would lose")
+)
+
+// A backup is an age file under a passphrase. It starts with a line that names its format.
+// Format 1 then holds one account: the identity's seed, and the wallet's own backup.
+// Format 2 is for several providers. It has a line with the provider's fingerprint
+// before each account, and an empty line after the last.
 const (
-	backupLine   = "passalong device backup %d\n"
-	backupFormat = 1
+	backupLine                    = "passalong device backup %d\n"
+	oneProvider, severalProviders = 1, 2
 	// scryptWork is the logarithm of scrypt's cost: 64 MiB, which any phone can spare.
 	scryptWork, maxScryptWork = 16, 18
 )
 
-// Backup writes the identity, the licences and the books.
+// Backup writes the identity, the licences and the books that the device has with each provider.
 func (n *Node) Backup(ctx context.Context, w io.Writer, passphrase string) error {
 	if passphrase == "" {
-		return hint.Usage(errors.New("the passphrase is empty"))
+		return problem.Usage(errors.New("the passphrase is empty"))
 	}
-	return do(ctx, n, func(ctx context.Context, m *member) error {
-		recipient, err := age.NewScryptRecipient(passphrase)
-		if err != nil {
+	if _, err := n.first.Provider(); err != nil {
+		return err
+	}
+	recipient, err := age.NewScryptRecipient(passphrase)
+	if err != nil {
+		return err
+	}
+	recipient.SetWorkFactor(scryptWork)
+	sealed, err := age.Encrypt(w, recipient)
+	if err == nil {
+		err = writeAccounts(ctx, sealed, n.Nodes())
+	}
+	if err != nil {
+		return n.explain(err)
+	}
+	return n.explain(sealed.Close())
+}
+
+func writeAccounts(ctx context.Context, w io.Writer, nodes []*Node) error {
+	format := min(len(nodes), severalProviders)
+	if _, err := fmt.Fprintf(w, backupLine, format); err != nil {
+		return err
+	}
+	for _, n := range nodes {
+		err := do(ctx, n, func(ctx context.Context, m *membership) error {
+			var head []byte
+			if format == severalProviders {
+				head = []byte(n.Fingerprint() + "\n")
+			}
+			if _, err := w.Write(append(head, n.key.Seed()...)); err != nil {
+				return err
+			}
+			return m.wallet.Backup(ctx, w)
+		})
+		if err != nil || format == oneProvider {
 			return err
 		}
-		recipient.SetWorkFactor(scryptWork)
-		sealed, err := age.Encrypt(w, recipient)
-		if err != nil {
-			return err
-		}
-		if _, err := sealed.Write(append(fmt.Appendf(nil, backupLine, backupFormat), n.key.Seed()...)); err != nil {
-			return err
-		}
-		if err := m.wallet.Backup(ctx, sealed); err != nil {
-			return err
-		}
-		return sealed.Close()
-	})
+	}
+	_, err := io.WriteString(w, "\n")
+	return err
 }
 
 // Restored is the result of Restore and Repair.
 type Restored struct {
-	Account   ids.Account   `json:"account"`
-	Purchases int           `json:"purchases"`
-	Balance   pricing.Money `json:"balance_micros"`
+	Account   ids.Account      `json:"account"`
+	Currency  pricing.Currency `json:"currency"`
+	Purchases int              `json:"purchases"`
+	Balance   pricing.Money    `json:"balance_micros"`
 	// Current says that the provider has answered with what came after the backup.
 	Current bool `json:"current"`
+	// Further are the accounts with further providers that came back too.
+	Further []Restored `json:"further_accounts,omitempty"`
 }
 
-// Restore brings a backup into a folder that is new, or that has the same account.
+// Restore brings a backup into a folder that is new, or that has the same accounts.
 func (n *Node) Restore(ctx context.Context, r io.Reader, passphrase string) (Restored, error) {
-	key, books, err := openBackup(r, passphrase)
-	if err == nil {
-		err = n.restore(ctx, key, books)
+	format, accounts, err := openBackup(r, passphrase)
+	if err != nil {
+		return Restored{}, err
 	}
+	nodes, err := n.restoreAccounts(ctx, format, accounts)
 	if err != nil {
 		return Restored{}, n.explain(err)
 	}
-	return with(ctx, n, catchUp)
+	restored, err := with(ctx, nodes[0], catchUp)
+	for _, further := range nodes[1:] {
+		more, moreErr := with(ctx, further, catchUp)
+		restored.Further, err = append(restored.Further, more), errors.Join(err, moreErr)
+	}
+	return restored, err
 }
 
-func openBackup(r io.Reader, passphrase string) (ed25519.PrivateKey, io.Reader, error) {
+func openBackup(r io.Reader, passphrase string) (format int, accounts *bufio.Reader, _ error) {
 	identity, err := age.NewScryptIdentity(passphrase)
 	if err != nil {
-		return nil, nil, hint.Usage(errors.New("the passphrase is empty"))
+		return 0, nil, problem.Usage(errors.New("the passphrase is empty"))
 	}
 	identity.SetMaxWorkFactor(maxScryptWork)
-	notBackup := hint.With(errors.New("this is not a device's backup, or it is damaged"), `use a file that "passalong backup" wrote`)
 	opened, err := age.Decrypt(r, identity)
 	if errors.Is(err, age.ErrIncorrectIdentity) {
-		return nil, nil, hint.With(errors.New("the passphrase does not open this backup"), "check it, and try again")
+		return 0, nil, errPassphrase
 	} else if err != nil {
-		return nil, nil, notBackup
+		return 0, nil, errNotBackup
 	}
-	rest := bufio.NewReader(opened)
-	var format int
-	seed := make([]byte, ed25519.SeedSize)
-	line, _ := rest.ReadSlice('\n')
+	accounts = bufio.NewReader(opened)
+	line, _ := accounts.ReadSlice('\n')
 	if _, err := fmt.Sscanf(string(line), backupLine, &format); err != nil {
-		return nil, nil, notBackup
+		return 0, nil, errNotBackup
 	}
-	if format > backupFormat {
-		return nil, nil, hint.With(fmt.Errorf("the backup has format %d, from a newer Passalong", format), "install the newer version")
+	if format > severalProviders {
+		return 0, nil, durable.Newer("the backup", int64(format), severalProviders)
 	}
-	if _, err := io.ReadFull(rest, seed); err != nil {
-		return nil, nil, notBackup
+	return format, accounts, nil
+}
+
+// restoreAccounts returns the nodes that it has restored, of which there is at least one.
+func (n *Node) restoreAccounts(ctx context.Context, format int, accounts *bufio.Reader) (nodes []*Node, _ error) {
+	n.adding.Lock()
+	defer n.adding.Unlock()
+	defer n.openShelves()
+	for format == severalProviders || len(nodes) == 0 {
+		var fingerprint string
+		if format == severalProviders {
+			line, _ := accounts.ReadSlice('\n')
+			if string(line) == "\n" && len(nodes) > 0 {
+				break
+			}
+			if fingerprint = strings.TrimSuffix(string(line), "\n"); !client.IsFingerprint(fingerprint) {
+				return nil, errNotBackup
+			}
+		}
+		seed := make([]byte, ed25519.SeedSize)
+		if _, err := io.ReadFull(accounts, seed); err != nil {
+			return nil, errNotBackup
+		}
+		key := ed25519.NewKeyFromSeed(seed)
+		target, err := n.nodeToRestore(fingerprint, accountOf(key))
+		if err != nil {
+			return nil, err
+		}
+		err = target.restore(ctx, key, accounts)
+		n.dropIfBlank(target)
+		if err != nil {
+			return nil, err
+		}
+		nodes = append(nodes, target)
 	}
-	return ed25519.NewKeyFromSeed(seed), rest, nil
+	return nodes, nil
+}
+
+// nodeToRestore needs n.adding.
+func (n *Node) nodeToRestore(fingerprint string, account ids.Account) (*Node, error) {
+	for _, each := range n.Nodes() {
+		if each.Account() == account {
+			return each, nil
+		}
+	}
+	if fingerprint == "" {
+		return n.first, nil
+	}
+	return n.nodeFor(fingerprint)
 }
 
 func (n *Node) restore(ctx context.Context, key ed25519.PrivateKey, books io.Reader) error {
-	n.life.Lock()
-	defer n.life.Unlock()
+	n.joining.Lock()
+	defer n.joining.Unlock()
 	if !key.Equal(n.key) {
-		if n.damage != nil || n.joined() {
-			return hint.With(fmt.Errorf("this device already has the account %s, which a restore would lose", accountOf(n.key)),
-				`restore into a new folder, with "--dir"`)
+		if !n.blank() {
+			return errHasAccount.With(problem.Values{"account": string(accountOf(n.key))})
 		}
 		// An identity that never joined has bought nothing, and its books are blank.
 		if err := errors.Join(n.closeBooks(), n.adopt(key)); err != nil {
@@ -122,50 +203,10 @@ func (n *Node) restore(ctx context.Context, key ed25519.PrivateKey, books io.Rea
 	return errors.Join(n.detach(), n.wallet.Restore(ctx, books), n.attach())
 }
 
-// joined reports whether the books have a provider, even if the membership failed to start. It needs n.life.
+// joined reports whether the books have a provider, even if the membership failed to start. It needs n.joining.
 func (n *Node) joined() (yes bool) {
 	if n.wallet != nil {
 		_, yes = n.wallet.Provider()
 	}
 	return yes
-}
-
-// startBooksAfresh needs n.life.
-func (n *Node) startBooksAfresh() error {
-	_ = n.closeBooks() // they are damaged, and are set aside as they are
-	aside, err := wallet.Recover(string(n.dir))
-	if err == nil {
-		n.opts.Log.Warn("the damaged books are set aside", "path", aside)
-	}
-	return errors.Join(err, n.openBooks())
-}
-
-// catchUp fetches what the books lack, if the provider is in reach.
-func catchUp(ctx context.Context, m *member) (Restored, error) {
-	_, err := m.settle(ctx)
-	if err == nil {
-		err = m.refresh(ctx, m.uplink)
-	}
-	r := Restored{Account: m.wallet.Account(), Current: err == nil}
-	if err != nil && !errors.Is(err, client.ErrUnreachable) {
-		return r, err
-	}
-	licences, err := m.wallet.Licences(ctx)
-	status, statusErr := m.wallet.Status(ctx)
-	r.Purchases, r.Balance = len(licences), status.Balance
-	return r, errors.Join(err, statusErr)
-}
-
-// Repair sets damaged books aside, and gets the licences and the balance back
-// from the provider. Sound books are only brought up to date.
-func (n *Node) Repair(ctx context.Context) (Restored, error) {
-	if _, err := n.Verify(ctx); errors.Is(err, wallet.ErrCorrupt) {
-		n.life.Lock()
-		err := n.startBooksAfresh()
-		n.life.Unlock()
-		if err != nil {
-			return Restored{}, n.explain(err)
-		}
-	}
-	return with(ctx, n, catchUp)
 }

@@ -45,9 +45,7 @@ func TestCarryingTakesWhatNeighboursLookedForAndLack(t *testing.T) {
 	neighbour.buy(wanted)
 	testenv.Check(t, neighbour.Download(t.Context(), wanted.id, 1<<50))
 	testenv.Eventually(t, "the wait", func() bool {
-		carrier.member.mu.Lock()
-		defer carrier.member.mu.Unlock()
-		return carrier.member.demand[wanted.root] > 0
+		return carrier.member.sharing.Demand()[wanted.root] > 0
 	})
 	carrier.set("carry", "true")
 	testenv.Eventually(t, "the item to reach the neighbour", func() bool { return neighbour.owned(wanted).State == Ready })

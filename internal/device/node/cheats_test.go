@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"passalong/internal/device/network"
+	"passalong/internal/device/tasks"
 	"passalong/internal/device/wallet"
 	"passalong/internal/protocol/content"
 	"passalong/internal/testkit/testenv"
@@ -45,7 +47,7 @@ func (c cheat) opening(i item, holder *device) (ledger.Ticket, []byte) {
 // returns how the holder goes on once it is told that no more will be asked.
 func (c cheat) take(i item, holder *device, ticket, receipt []byte, bytes int64) error {
 	tr := testenv.Must(c.host.Fetch(c.t.Context(), i.root, p2p.Route{Holder: holder.Account()}, ticket, receipt))(c.t)
-	defer testenv.Eventually(c.t, "the upload to end", func() bool { return len(holder.member.host.Load().Uploads()) == 0 })
+	defer testenv.Eventually(c.t, "the upload to end", func() bool { return len(holder.member.network.Host().Uploads()) == 0 })
 	defer tr.Abort()
 	for chunk := range content.Chunks(i.sealed) {
 		_ = tr.Want(chunk) // Receive says why the holder hung up
@@ -133,7 +135,7 @@ func TestHolderWhoSendsWrongBytesIsNotPaid(t *testing.T) {
 	liar, buyer := m.newDevice(), m.newDevice()
 	liar.stock(i)
 	buyer.buy(i)
-	store := liar.member.store
+	store := liar.member.library.Store
 	turn(t, liar, p2p.Config{Held: []p2p.Root{i.root}, Open: func(root p2p.Root) p2p.Blob {
 		blob, _ := store.Open(root)
 		return lying{blob}
@@ -164,13 +166,13 @@ func TestNeighbourCannotPassOffAnOldOrForeignCatalogue(t *testing.T) {
 	}
 	for name, source := range map[string]*device{"an old": stale, "a foreign": foreign.newDevice()} {
 		d, asked := m.newDevice(), make(chan struct{}, 1)
-		turn(t, m.newDevice(), p2p.Config{Presence: p2p.Presence{Catalog: 1 << 62}, Services: map[p2p.Service]service{
-			catalogService: func(ctx context.Context, from p2p.Peer, request []byte, w io.Writer) error {
-				defer signal(asked)
-				return answerFrom(source.member.catalog, nil)(ctx, from, request, w)
+		turn(t, m.newDevice(), p2p.Config{Presence: p2p.Presence{Catalog: 1 << 62}, Services: map[p2p.Service]network.Handler{
+			network.CatalogService: func(ctx context.Context, from p2p.Peer, request []byte, w io.Writer) error {
+				defer tasks.Signal(asked).Send()
+				return network.AnswerFrom(source.member.catalog)(ctx, from, request, w)
 			},
 		}}, d)
-		d.member.refreshNearby(t.Context(), d.member.host.Load())
+		d.member.shop.RefreshNearby(t.Context())
 		<-asked
 		if items := testenv.Must(d.Search(t.Context(), Query{}))(t); len(items) != 2 {
 			t.Errorf("after %s catalogue, the device lists %+v", name, items)
@@ -188,5 +190,5 @@ func TestNewerCataloguePassesBetweenDevicesWithTheProviderDown(t *testing.T) {
 		m.Stop()
 		behind.opts.Peers = ahead.status().Addrs
 	})
-	testenv.Eventually(t, "the new listing", func() bool { return testenv.Must(behind.Count(t.Context(), "new"))(t) == 1 })
+	testenv.Eventually(t, "the new listing", func() bool { return testenv.Must(behind.Count(t.Context(), Words("new")))(t) == 1 })
 }

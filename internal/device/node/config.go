@@ -7,31 +7,27 @@ import (
 	"passalong/internal/device/settings"
 )
 
-// Settings returns the settings in force.
+// Settings returns the settings in force, which are the same for every provider.
 func (n *Node) Settings() settings.Settings {
-	n.mu.Lock()
-	defer n.mu.Unlock()
+	n.sharedMu.Lock()
+	defer n.sharedMu.Unlock()
 	return n.settings
 }
 
 // Set changes a setting and applies it at once, unless it is one that only a start reads.
 func (n *Node) Set(ctx context.Context, key settings.Key, value string) error {
-	n.dir.makeRoom()
-	defer n.dir.holdReserve()
+	n.first.dir.makeRoom()
+	defer n.first.dir.holdReserve()
 	saveErr, err := n.store(key, value)
 	if err != nil {
 		return err
 	}
 	defer n.watches.notify()
-	err = do(ctx, n, func(ctx context.Context, m *member) error {
+	err = n.eachJoined(ctx, func(ctx context.Context, m *membership) error {
 		m.announce()
-		signal(m.resume)
-		_, err := m.tuned(ctx)
-		return err
+		m.downloads.Wake()
+		return tune(ctx, m)
 	})
-	if errors.Is(err, ErrNotJoined) {
-		err = nil
-	}
 	if saveErr != nil && err == nil {
 		// On a full disk, a smaller cache has just made the room to write this down.
 		saveErr, err = n.store(key, value)
@@ -46,9 +42,9 @@ func (n *Node) store(key settings.Key, value string) (saveErr, err error) {
 	if err := s.Set(key, value); err != nil {
 		return nil, err
 	}
-	saveErr = s.Save(n.dir.settings())
-	n.mu.Lock()
-	defer n.mu.Unlock()
+	saveErr = s.Save(n.first.dir.settings())
+	n.sharedMu.Lock()
+	defer n.sharedMu.Unlock()
 	n.settings = s
 	return saveErr, nil
 }

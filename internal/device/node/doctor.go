@@ -1,17 +1,21 @@
 package node
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"net/http"
+	"strconv"
 	"strings"
 	"time"
 
+	"passalong/internal/device/downloads"
+	"passalong/internal/device/shop"
 	"passalong/internal/protocol/client"
 	"passalong/internal/system/platform"
-	"passalong/internal/text/hint"
+	"passalong/internal/text/lang"
+	"passalong/internal/text/plain"
+	"passalong/internal/text/problem"
 	"passalong/internal/text/units"
 	"passalong/p2p"
 )
@@ -31,7 +35,11 @@ type Check struct {
 	Name    string  `json:"check"`
 	Verdict Verdict `json:"status"`
 	Detail  string  `json:"detail"`
-	Next    string  `json:"next,omitempty"`
+	// Finding and Values are a good Detail before it is filled in, for translating.
+	Finding string   `json:"-"`
+	Values  []string `json:"-"`
+	// Problem is set unless the verdict is Good. A front end words it.
+	Problem *problem.Report `json:"problem,omitempty"`
 }
 
 const (
@@ -39,14 +47,30 @@ const (
 	clockSkew = 5 * time.Minute
 )
 
+var (
+	errNotChecked     = problem.Define("check.skipped", "not checked: {cause}")
+	errNoInterface    = problem.Define("check.no-interface", "no local network is up")
+	errNoNeighbours   = problem.Define("check.no-neighbours", "none: {cause}")
+	errEarnsNothing   = problem.Define("check.earns-nothing", "{count} connected, but this device earns nothing: {cause}")
+	errProviderSilent = problem.Define("check.provider-silent", "{name} does not answer at {url}, and no neighbour reaches it")
+	errClockUnknown   = problem.Define("check.clock-unknown", "not compared: the provider is not in direct reach")
+	errClockWrong     = problem.Define("check.clock-wrong", "it is {skew} off the provider's")
+	errLowDisk        = problem.Define("check.low-disk", "{free} is free for {dir}")
+	errWentBack       = problem.Define("check.went-back", "they verify, but on {date} the provider's statement went back, as after a restore")
+)
+
+func passing(name, finding string, values ...string) Check {
+	return Check{Name: name, Verdict: Good, Detail: lang.English().T(finding, values...), Finding: finding, Values: values}
+}
+
 func failing(name string, verdict Verdict, err error) Check {
-	return Check{name, verdict, err.Error(), cmp.Or(hint.Of(err), "Try again later.")}
+	return Check{Name: name, Verdict: verdict, Detail: plain.Sentence(err.Error()), Problem: problem.Capture(err)}
 }
 
 // Doctor checks the interfaces, multicast, neighbours, provider, clock, disk and books.
 func (n *Node) Doctor(ctx context.Context) []Check {
-	checks, err := with(ctx, n, func(ctx context.Context, m *member) ([]Check, error) {
-		host, err := m.neighbourhood(ctx)
+	checks, err := with(ctx, n, func(ctx context.Context, m *membership) ([]Check, error) {
+		host, err := m.network.Ready(ctx)
 		if err != nil {
 			return nil, err
 		}
@@ -54,7 +78,7 @@ func (n *Node) Doctor(ctx context.Context) []Check {
 	})
 	if err != nil {
 		for _, name := range []string{"multicast", "neighbours", "provider", "clock"} {
-			checks = append(checks, failing(name, Warning, fmt.Errorf("not checked: %w", err)))
+			checks = append(checks, failing(name, Warning, errNotChecked.Wrap(err, nil)))
 		}
 	}
 	return append(append([]Check{checkInterfaces()}, checks...), n.checkDisk(), n.checkBooks(ctx))
@@ -66,59 +90,64 @@ func checkInterfaces() Check {
 		return failing("interfaces", Bad, err)
 	}
 	if len(local) == 0 {
-		return Check{"interfaces", Warning, "No local network is up.", "Join the same Wi-Fi or hotspot as the other devices."}
+		return failing("interfaces", Warning, errNoInterface)
 	}
 	var names []string
 	for _, i := range local {
 		names = append(names, i.Name+" "+i.Prefix.String())
 	}
-	return Check{"interfaces", Good, strings.Join(names, ", "), ""}
+	return passing("interfaces", "{list}", "list", strings.Join(names, ", "))
 }
 
-func (m *member) checkMulticast(d p2p.Discovery) Check {
-	if d.HeardOther {
-		return Check{"multicast", Good, "Other machines are heard.", ""}
+func (m *membership) checkMulticast(d p2p.Discovery) Check {
+	switch {
+	case len(d.Deaf) > 0 && (d.Err == nil || d.HeardOther): // a device that hears no multicast may still hear a direct answer
+		return failing("multicast", Warning, deafOn(d))
+	case d.HeardOther:
+		return passing("multicast", lang.Mark("Other machines are heard."))
+	case d.HeardBeacon:
+		return passing("multicast", lang.Mark("None is heard, but other devices' broadcasts are, and those will do."))
 	}
-	why := m.whyAlone(d)
-	return Check{"multicast", Warning, why.Cause, why.Next}
+	return failing("multicast", Warning, m.node.whyAlone(d))
 }
 
-func (m *member) checkNeighbours(host *p2p.Host) Check {
+func (m *membership) checkNeighbours(host *p2p.Host) Check {
 	if n := len(host.Neighbours()); n > 0 {
-		if why := m.node.NotSharing(); why != "" {
-			return Check{"neighbours", Warning, fmt.Sprintf("%d connected, but this device earns nothing: %s.", n, why), "Share to earn rebates."}
+		if why := m.node.NotSharing(); why != nil {
+			return failing("neighbours", Warning, errEarnsNothing.Wrap(why, problem.Values{"count": strconv.Itoa(n)}))
 		}
-		return Check{"neighbours", Good, fmt.Sprintf("%d connected.", n), ""}
+		return passing("neighbours", lang.Mark("{count} connected."), "count", strconv.Itoa(n))
 	}
-	why := m.whyAlone(host.Discovery())
-	return Check{"neighbours", Warning, "None. " + why.Cause, why.Next}
+	return failing("neighbours", Warning, errNoNeighbours.Wrap(m.node.whyAlone(host.Discovery()), nil))
 }
 
-func (m *member) checkProvider(ctx context.Context) Check {
+func (m *membership) checkProvider(ctx context.Context) Check {
 	pin, _ := m.wallet.Provider()
-	fresh, err := m.freshen(ctx, refreshWait)
+	fresh, err := m.shop.TryRefresh(ctx)
 	switch {
 	case errors.Is(err, client.ErrKeyChanged):
 		return failing("provider", Bad, err)
 	case err != nil:
 		return failing("provider", Warning, err)
 	case !fresh:
-		return Check{"provider", Warning, fmt.Sprintf("%s does not answer at %s, and no neighbour reaches it.", pin.Name, pin.URL),
-			"Check the internet connection. Meanwhile purchases still come from neighbours, and orders and receipts wait."}
-	case !m.uplink.isDirect():
-		return Check{"provider", Good, pin.Name + " answers through a neighbour.", ""}
+		if _, err := m.uplink.News(ctx); client.HasKnownCause(err) {
+			return failing("provider", Warning, err)
+		}
+		return failing("provider", Warning, errProviderSilent.With(problem.Values{"name": pin.Name, "url": pin.URL}))
+	case m.uplink.Route() != Direct:
+		return passing("provider", lang.Mark("{name} answers through a neighbour."), "name", pin.Name)
 	}
-	return Check{"provider", Good, fmt.Sprintf("%s answers at %s.", pin.Name, pin.URL), ""}
+	return passing("provider", lang.Mark("{name} answers at {url}."), "name", pin.Name, "url", pin.URL)
 }
 
 // checkClock compares the clock with the provider's. Only dates and times to live depend on it.
-func (m *member) checkClock(ctx context.Context) Check {
-	unknown := Check{"clock", Warning, "Not compared: the provider is not in direct reach.", "Nothing but dates and times to live depends on the clock."}
+func (m *membership) checkClock(ctx context.Context) Check {
+	unknown := failing("clock", Warning, errClockUnknown)
 	pin, _ := m.wallet.Provider()
-	ctx, cancel := context.WithTimeout(ctx, refreshWait)
+	ctx, cancel := context.WithTimeout(ctx, shop.RefreshWait)
 	defer cancel()
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, strings.TrimSuffix(pin.URL, "/")+"/healthz", nil)
-	if err != nil || !m.uplink.isDirect() {
+	if err != nil || m.uplink.Route() != Direct {
 		return unknown
 	}
 	request.Close = true
@@ -132,10 +161,9 @@ func (m *member) checkClock(ctx context.Context) Check {
 		return unknown
 	}
 	if skew := time.Since(theirs).Abs(); skew > clockSkew {
-		return Check{"clock", Warning, fmt.Sprintf("It is %s off the provider's.", units.Duration(skew.Round(time.Minute))),
-			"Set the clock. Buying and sharing work meanwhile, but dates are wrong."}
+		return failing("clock", Warning, errClockWrong.With(problem.Values{"skew": units.Duration(skew.Round(time.Minute)).String()}))
 	}
-	return Check{"clock", Good, "It agrees with the provider's.", ""}
+	return passing("clock", lang.Mark("It agrees with the provider's."))
 }
 
 func (n *Node) checkDisk() Check {
@@ -143,14 +171,14 @@ func (n *Node) checkDisk() Check {
 	if err != nil {
 		return failing("disk", Bad, err)
 	}
-	check := Check{"disk", Good, fmt.Sprintf("%s is free for %s.", units.Size(free), n.dir), ""}
-	if free < lowDisk {
-		check.Verdict, check.Next = Warning, "Free some space, release purchases, or make the cache smaller."
+	low := errLowDisk.With(problem.Values{"free": units.Size(free).String(), "dir": string(n.dir)})
+	switch {
+	case free < downloads.SpareRoom:
+		return failing("disk", Bad, low)
+	case free < lowDisk:
+		return failing("disk", Warning, low)
 	}
-	if free < spareRoom {
-		check.Verdict = Bad
-	}
-	return check
+	return passing("disk", lang.Mark("{free} is free for {dir}."), "free", units.Size(free).String(), "dir", n.Dir())
 }
 
 func (n *Node) checkBooks(ctx context.Context) Check {
@@ -160,9 +188,13 @@ func (n *Node) checkBooks(ctx context.Context) Check {
 	} else if err != nil {
 		return failing("books", Bad, err)
 	}
-	if status, err := n.Status(ctx); err == nil && !status.WentBack.IsZero() {
-		return Check{"books", Warning, "They verify, but on " + status.WentBack.Format(time.DateOnly) + " the provider's statement went back, as after a restore.",
-			"Your purchases stay. Ask the provider about any credit that is missing."}
+	status, err := n.Status(ctx)
+	if err == nil && !status.Twin.IsZero() {
+		return failing("books", Warning, errTwin.With(problem.Values{"date": status.Twin.Format(time.DateOnly)}))
 	}
-	return Check{"books", Good, fmt.Sprintf("They verify (entries: %d, licences: %d).", verified.Entries, verified.Licences), ""}
+	if err == nil && !status.WentBack.IsZero() {
+		return failing("books", Warning, errWentBack.With(problem.Values{"date": status.WentBack.Format(time.DateOnly)}))
+	}
+	return passing("books", lang.Mark("They verify (entries: {entries}, licences: {licences})."),
+		"entries", fmt.Sprint(verified.Entries), "licences", fmt.Sprint(verified.Licences))
 }

@@ -9,7 +9,7 @@ import (
 
 	"passalong/internal/device/wallet"
 	"passalong/internal/testkit/testenv"
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 )
 
 // rot flips a bit in the middle of a file.
@@ -91,7 +91,7 @@ func TestDamagedBooksSaySoAndComeBackFromTheProvider(t *testing.T) {
 	d.stock(i)
 	d.restart(func() { testenv.Check(t, os.WriteFile(d.dir.join("books.db"), testenv.Bytes(1, 9000), 0o600)) })
 	d.restart(func() {}) // starting again resets nothing
-	if _, err := d.Status(t.Context()); !errors.Is(err, wallet.ErrCorrupt) || !strings.Contains(hint.Of(err), "--repair") {
+	if _, err := d.Status(t.Context()); !errors.Is(err, wallet.ErrCorrupt) || problem.All(err)[0].Code != "device.books-damaged" {
 		t.Fatalf("status gave %v", err)
 	}
 	if checks := d.Doctor(t.Context()); checks[len(checks)-1].Verdict != Bad {

@@ -2,10 +2,7 @@ package node
 
 import (
 	"crypto/ed25519"
-	"crypto/x509"
-	"encoding/pem"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -14,17 +11,24 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"passalong/internal/device/wallet"
+	"passalong/internal/protocol/ids"
 	"passalong/internal/system/durable"
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 )
 
 // ErrLocked says that another process has the data folder.
-var ErrLocked = errors.New("another Passalong is using this data folder")
+var ErrLocked = problem.Define("device.locked", "another Passalong is using this data folder: process {pid} holds {dir}")
+
+var (
+	errKeyGone    = problem.Define("device.key-gone", "{dir} has books, but its key {file} is gone")
+	errKeyDamaged = problem.Define("device.key-damaged", "the device's key in {path} is damaged")
+)
 
 // Locked returns an ErrLocked that names the process which has dir.
 func Locked(dir string) error {
 	pid, _ := os.ReadFile(folder(dir).join("run", "pid"))
-	return fmt.Errorf("%w: process %s holds %s", ErrLocked, strings.TrimSpace(string(pid)), dir)
+	return ErrLocked.With(problem.Values{"pid": strings.TrimSpace(string(pid)), "dir": dir})
 }
 
 // A folder is a device's data. All but its cache and run folders is precious.
@@ -37,8 +41,10 @@ func (f folder) join(names ...string) string {
 func (f folder) settings() string { return f.join("config.toml") }
 func (f folder) identity() string { return f.join("identity.pem") }
 func (f folder) marks() string    { return f.join("marks.json") }
+func (f folder) further() string  { return f.join("providers") }
 func (f folder) blobs() string    { return f.join("cache", "blobs") }
 func (f folder) index() string    { return f.join("cache", "index") }
+func (f folder) recent() string   { return f.join("cache", "neighbours.json") }
 func (f folder) catalog() string  { return f.join("cache", "catalog.db") }
 
 // SocketPath returns where the process that has the data folder dir can be reached.
@@ -53,7 +59,7 @@ func (f folder) lock() (unlock func() error, err error) {
 	case err != nil:
 		return nil, err
 	case !locked:
-		return nil, hint.With(Locked(string(f)), `wait for it, or run "passalong serve" so that commands can run side by side`)
+		return nil, Locked(string(f))
 	}
 	// Only a help for messages, so a full disk must not stop the device here.
 	_ = os.WriteFile(f.join("run", "pid"), []byte(strconv.Itoa(os.Getpid())+"\n"), 0o600)
@@ -62,32 +68,30 @@ func (f folder) lock() (unlock func() error, err error) {
 
 // readKey returns nil for a folder that has no identity yet.
 func (f folder) readKey() (ed25519.PrivateKey, error) {
-	const next = `move the folder aside, and restore a backup into a new one with "passalong restore FILE"`
 	data, err := os.ReadFile(f.identity())
 	if errors.Is(err, fs.ErrNotExist) {
 		if _, err := os.Stat(f.join("books.db")); err == nil {
-			return nil, hint.With(fmt.Errorf("%s has books, but its key %s is gone", f, filepath.Base(f.identity())), next)
+			return nil, errKeyGone.With(problem.Values{"dir": string(f), "file": filepath.Base(f.identity())})
 		}
 		return nil, nil
 	} else if err != nil {
 		return nil, err
 	}
-	if block, _ := pem.Decode(data); block != nil {
-		if parsed, err := x509.ParsePKCS8PrivateKey(block.Bytes); err == nil {
-			if key, ok := parsed.(ed25519.PrivateKey); ok {
-				return key, nil
-			}
-		}
+	if key, ok := ids.KeyFromPEM(data); ok {
+		return key, nil
 	}
-	return nil, hint.With(fmt.Errorf("the device's key in %s is damaged", f.identity()), next)
+	return nil, errKeyDamaged.With(problem.Values{"path": f.identity()})
 }
 
 func (f folder) writeKey(key ed25519.PrivateKey) error {
-	der, err := x509.MarshalPKCS8PrivateKey(key)
-	if err != nil {
-		return err
+	return durable.WriteFile(f.identity(), ids.KeyToPEM(key), 0o600)
+}
+
+// removeBlank deletes the key and the books of an account that never joined, and then the folder if nothing else is in it.
+func (f folder) removeBlank() {
+	for _, name := range append(wallet.Files(), filepath.Base(f.identity()), "") {
+		_ = os.Remove(f.join(name)) // what stays is used by the next join
 	}
-	return durable.WriteFile(f.identity(), pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: der}), 0o600)
 }
 
 // sweep deletes the drafts of a process that was killed.

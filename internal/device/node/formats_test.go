@@ -4,9 +4,11 @@ import (
 	"bytes"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"passalong/internal/testkit/testenv"
+	"passalong/pricing"
 )
 
 // format1 holds what the first version wrote. Every later one must open it, so never write it again.
@@ -39,6 +41,30 @@ func TestFirstFormatOfABackupStillRestores(t *testing.T) {
 	d, backup := open(t, t.TempDir()), testenv.Must(os.ReadFile(filepath.Join(format1, "device.backup")))(t)
 	testenv.Must(d.Restore(t.Context(), bytes.NewReader(backup), "open sesame"))(t)
 	checkFirstFormat(t, d)
+}
+
+// format2 is like format1, for a device with two providers. It has one purchase from the first, and two from the second.
+const format2 = "testdata/format2"
+
+func TestSecondFormatStillOpensAndRestores(t *testing.T) {
+	t.Parallel()
+	dir, restored := t.TempDir(), open(t, t.TempDir())
+	testenv.Check(t, os.CopyFS(dir, os.DirFS(filepath.Join(format2, "device"))))
+	backup := testenv.Must(os.ReadFile(filepath.Join(format2, "device.backup")))(t)
+	testenv.Must(restored.Restore(t.Context(), bytes.NewReader(backup), "open sesame"))(t)
+	for _, d := range []*device{open(t, dir), restored} {
+		var purchases []int
+		for i, n := range d.Nodes() {
+			testenv.Must(n.Verify(t.Context()))(t)
+			purchases = append(purchases, len(testenv.Must(n.Library(t.Context()))(t)))
+			if balance := testenv.Must(n.Status(t.Context()))(t).Balance; balance != funds-pricing.Money(i+1)*price {
+				t.Errorf("provider %d has the balance %v", i+1, balance)
+			}
+		}
+		if !slices.Equal(purchases, []int{1, 2}) {
+			t.Errorf("the providers have %v purchases", purchases)
+		}
+	}
 }
 
 func checkFirstFormat(t *testing.T, d *device) {

@@ -11,6 +11,8 @@ import (
 	"testing"
 	"time"
 
+	"passalong/internal/device/downloads"
+	"passalong/internal/device/uplink"
 	"passalong/internal/protocol/content"
 	"passalong/internal/provider"
 	"passalong/internal/testkit/testenv"
@@ -28,7 +30,7 @@ func TestItemsOfAnySizePassAlong(t *testing.T) {
 			t.Errorf("%d bytes: the holder got %+v", size, got)
 		}
 		buyer.buy(i)
-		testenv.Eventually(t, "the summary", func() bool { return len(buyer.member.holders(i.root)) == 1 })
+		testenv.Eventually(t, "the summary", func() bool { return len(buyer.member.network.Holders(i.root)) == 1 })
 		if got := buyer.save(i); got.Nearby != i.sealed {
 			t.Errorf("%d bytes: the buyer got %+v", size, got)
 		}
@@ -71,7 +73,7 @@ func TestBuyerPrefersTheHolderThatItHasPaidLeast(t *testing.T) {
 		for _, h := range holders {
 			h.stock(i)
 		}
-		testenv.Eventually(t, "the summaries", func() bool { return len(buyer.member.holders(i.root)) == 2 })
+		testenv.Eventually(t, "the summaries", func() bool { return len(buyer.member.network.Holders(i.root)) == 2 })
 		got := buyer.stock(i)
 		for _, h := range holders {
 			served[h] += int(got.Holders[h.Account()] / i.sealed)
@@ -194,7 +196,7 @@ func TestAnyTitleSavesInsideTheFolderUnderANameOfItsOwn(t *testing.T) {
 		}
 		saved[name] = true
 	}
-	if listed := testenv.Must(d.Count(t.Context(), ""))(t); listed != len(titles) {
+	if listed := testenv.Must(d.Count(t.Context(), Query{}))(t); listed != len(titles) {
 		t.Errorf("%d of %d titles are listed", listed, len(titles))
 	}
 }
@@ -212,10 +214,10 @@ func TestMeteredDeviceUsesNeighboursButNotTheOrigin(t *testing.T) {
 	buyer.save(near)
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	defer cancel()
-	if _, err := buyer.try(ctx, far); !errors.Is(err, errMetered) {
+	if _, err := buyer.try(ctx, far); !errors.Is(err, uplink.ErrMetered) {
 		t.Errorf("an item that only the origin has gave %v", err)
 	}
-	if _, err := buyer.Carry(ctx, "Far", ignore); !errors.Is(err, errCarryMetered) {
+	if _, err := buyer.Carry(ctx, "Far", ignore); !errors.Is(err, downloads.ErrCarryMetered) {
 		t.Errorf("carrying gave %v", err)
 	}
 }

@@ -3,9 +3,11 @@ package node
 import (
 	"cmp"
 	"context"
-	"fmt"
+	"strings"
 
+	"passalong/internal/device/network"
 	"passalong/internal/protocol/ids"
+	"passalong/internal/text/problem"
 	"passalong/p2p"
 )
 
@@ -23,15 +25,18 @@ type Peer struct {
 
 // Peers returns the neighbours, after the first look for them.
 func (n *Node) Peers(ctx context.Context) ([]Peer, error) {
-	return with(ctx, n, func(ctx context.Context, m *member) ([]Peer, error) {
-		host, err := m.neighbourhood(ctx)
+	return with(ctx, n, func(ctx context.Context, m *membership) ([]Peer, error) {
+		host, err := m.network.Ready(ctx)
 		if err != nil {
 			return nil, err
 		}
 		var peers []Peer
 		for _, p := range host.Neighbours() {
 			addr := p.Addr + "/p2p/" + string(p.ID)
-			peers = append(peers, Peer{p.ID, []string{addr}, cmp.Or(p.Name, madeUpName(p.ID)), p.Sharing, p.Uplink, m.shelf.Load().Companion(p.ID)})
+			peers = append(peers, Peer{
+				ID: p.ID, Addrs: []string{addr}, Name: network.NameOf(p.ID, p.Name),
+				Sharing: p.Sharing, Uplink: p.Uplink, Companion: m.inventory.Opened().Companion(p.ID),
+			})
 		}
 		return peers, nil
 	})
@@ -47,8 +52,8 @@ type Upload struct {
 
 // Uploads returns what is being sent now.
 func (n *Node) Uploads(ctx context.Context) ([]Upload, error) {
-	return with(ctx, n, func(ctx context.Context, m *member) ([]Upload, error) {
-		host, err := m.network()
+	return with(ctx, n, func(ctx context.Context, m *membership) ([]Upload, error) {
+		host, err := m.network.Start()
 		if err != nil {
 			return nil, err
 		}
@@ -58,42 +63,64 @@ func (n *Node) Uploads(ctx context.Context) ([]Upload, error) {
 		}
 		var list []Upload
 		for _, u := range host.Uploads() {
-			item := m.identify(ctx, u.Root)
-			list = append(list, Upload{cmp.Or(item.Title, "An item"), cmp.Or(names[u.To], madeUpName(u.To)), u.Sent, item.SealedSize, u.Relayed})
+			item := m.inventory.Identify(ctx, u.Root)
+			list = append(list, Upload{
+				Title: cmp.Or(item.Title, "An item"), To: network.NameOf(u.To, names[u.To]),
+				Sent: u.Sent, Size: item.SealedSize, Relayed: u.Relayed,
+			})
 		}
 		return list, nil
 	})
 }
 
-// A Reason is a likely cause of something, and what to do about it.
-type Reason struct{ Cause, Next string }
+// The likely reasons why no neighbour is in sight.
+var (
+	errPeersSilent = problem.Define("alone.peers-silent", "discovery is off, and no named peer answers")
+	errLoopback    = problem.Define("alone.loopback", "discovery is off: this device listens on loopback only")
+	errNoNetwork   = problem.Define("alone.no-network", "this device is not on a local network")
+	errNoDiscovery = problem.Define("alone.no-discovery", "discovery cannot start: {cause}")
+	errBlocked     = problem.Define("alone.blocked",
+		"other devices are heard but cannot be reached: the access point may isolate its clients, or a firewall blocks them")
+	errNobodyHeard = problem.Define("alone.nobody-heard",
+		"no other device is heard at all: nobody else is here, or the access point isolates its clients")
+	errDistant      = problem.Define("alone.distant", "a device is heard at {address}, a public address on another subnet, which is not dialled on a stranger's word")
+	errDeaf         = problem.Define("alone.deaf", "multicast cannot be heard on {interfaces}")
+	errNobodyShares = problem.Define("alone.nobody-shares", "the network works, but no device of this provider is sharing on it")
+)
 
 // WhyAlone says why no neighbour may be in sight.
-func (n *Node) WhyAlone(ctx context.Context) (Reason, error) {
-	return with(ctx, n, func(ctx context.Context, m *member) (Reason, error) {
-		host, err := m.neighbourhood(ctx)
+func (n *Node) WhyAlone(ctx context.Context) (*problem.Report, error) {
+	return with(ctx, n, func(ctx context.Context, m *membership) (*problem.Report, error) {
+		host, err := m.network.Ready(ctx)
 		if err != nil {
-			return Reason{}, err
+			return nil, err
 		}
-		return m.whyAlone(host.Discovery()), nil
+		return problem.Capture(n.whyAlone(host.Discovery())), nil
 	})
 }
 
-func (m *member) whyAlone(d p2p.Discovery) Reason {
-	const isolation = `Turn off "client isolation" or "AP isolation" on the access point, or use a hotspot.`
-	switch _, peers, discover := m.node.addresses(); {
+func (n *Node) whyAlone(d p2p.Discovery) error {
+	switch peers, discover := n.peers(), n.discovers(); {
 	case !discover && len(peers) > 0:
-		return Reason{"Discovery is off, and no named peer answers.", "Start those devices, or check their addresses."}
+		return errPeersSilent
 	case !discover:
-		return Reason{"Discovery is off: this device listens on loopback only.", `Set "loopback" to false, or name neighbours in "peers".`}
+		return errLoopback
 	case len(d.Networks) == 0 && d.Err == nil:
-		return Reason{"This device is not on a local network.", "Join the same Wi-Fi or hotspot as the other devices."}
-	case d.Err != nil:
-		return Reason{fmt.Sprintf("Discovery cannot start: %v.", d.Err), `Allow UDP port 5353, or name neighbours in "peers".`}
+		return errNoNetwork
 	case d.Unreachable > 0:
-		return Reason{"Other devices are heard but cannot be reached: the access point may isolate its clients, or a firewall blocks them.", isolation}
-	case !d.HeardOther:
-		return Reason{"No other device is heard at all: nobody else is here, or the access point isolates its clients.", "Open Passalong on another device. If it is open there: " + isolation}
+		return errBlocked
+	case d.Distant != "":
+		return errDistant.With(problem.Values{"address": d.Distant})
+	case d.Err != nil:
+		return errNoDiscovery.Wrap(d.Err, nil)
+	case len(d.Deaf) > 0:
+		return deafOn(d)
+	case !d.HeardOther && !d.HeardBeacon:
+		return errNobodyHeard
 	}
-	return Reason{"The network works, but no device of this provider is sharing on it.", "Open Passalong on another device that has joined the same provider."}
+	return errNobodyShares
+}
+
+func deafOn(d p2p.Discovery) error {
+	return errDeaf.With(problem.Values{"interfaces": strings.Join(d.Deaf, ", ")})
 }

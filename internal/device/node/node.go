@@ -1,12 +1,11 @@
-// Package node is one device: it ties the network, the cache, the books and
-// the content together behind the commands and screens.
+// Package node is one device, as the front ends see it. It owns the data folder,
+// wires the device's parts together, and passes each call to its part.
 package node
 
 import (
 	"context"
 	"crypto/ed25519"
 	"errors"
-	"fmt"
 	"log/slog"
 	"os"
 	"path/filepath"
@@ -15,12 +14,13 @@ import (
 	"passalong/internal/device/settings"
 	"passalong/internal/device/wallet"
 	"passalong/internal/protocol/ids"
+	"passalong/internal/system/durable"
 	"passalong/internal/system/platform"
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 )
 
 // ErrNotJoined is returned for whatever needs a provider before there is one.
-var ErrNotJoined = hint.With(errors.New("this device has not joined a provider"), `join one with "passalong join LINK"`)
+var ErrNotJoined = wallet.ErrNotJoined
 
 // Options last for one run.
 type Options struct {
@@ -35,22 +35,21 @@ type Options struct {
 	Log        *slog.Logger
 }
 
-// A Node is the owner of one data folder. It is safe for concurrent use.
+// A Node is a device's account with one provider. The one that [Open] returns owns
+// the data folder, and the nodes of any further providers. It is safe for concurrent use.
 type Node struct {
-	dir     folder
-	opts    Options
-	unlock  func() error
-	watches watches
+	*common
+	dir    folder
+	unlock func() error
 
-	life    sync.Mutex // held while the identity, the books or the membership change
-	storing sync.Mutex // held while the settings do
+	joining sync.Mutex // held while the identity, the books or the membership change
+	onTrial bool       // under joining: it is a further node whose first join or restore has not ended
 
-	mu       sync.Mutex
-	settings settings.Settings
-	key      ed25519.PrivateKey // nil before the first join
-	wallet   *wallet.Wallet     // likewise, or if the books are damaged
-	damage   error              // why the books did not open
-	member   *member            // nil until joined
+	mu     sync.Mutex
+	key    ed25519.PrivateKey // nil before the first join
+	wallet *wallet.Wallet     // likewise, or if the books are damaged
+	damage error              // why the books did not open
+	member *membership        // nil until joined
 }
 
 // Open takes the data folder dir, creating it if needed. It fails with
@@ -67,25 +66,33 @@ func Open(dir string, opts Options) (*Node, error) {
 	if opts.Log == nil {
 		opts.Log = slog.New(slog.DiscardHandler)
 	}
-	n := &Node{dir: folder(dir), opts: opts}
+	n := &Node{common: &common{opts: opts}, dir: folder(dir)}
+	n.first = n
 	if n.unlock, err = n.dir.lock(); err != nil {
 		return nil, n.explain(err)
 	}
-	n.dir.sweep()
 	n.dir.makeRoom()
 	defer n.dir.holdReserve()
 	if n.settings, err = settings.Load(n.dir.settings()); err == nil {
-		if n.key, err = n.dir.readKey(); err == nil && n.key != nil {
-			err = n.openBooks()
-		}
+		err = n.load()
 	}
 	if err != nil {
 		return nil, errors.Join(n.explain(err), n.Close())
 	}
+	n.openFurther()
 	return n, nil
 }
 
-// openBooks opens the wallet, and the membership if it has joined. It needs n.life.
+// load opens what the node's folder holds, before anything else can use the node.
+func (n *Node) load() (err error) {
+	n.dir.sweep()
+	if n.key, err = n.dir.readKey(); err != nil || n.key == nil {
+		return err
+	}
+	return n.openBooks()
+}
+
+// openBooks opens the wallet, and the membership if it has joined. It needs n.joining.
 func (n *Node) openBooks() error {
 	w, err := wallet.Open(string(n.dir), n.key)
 	n.mu.Lock()
@@ -99,13 +106,13 @@ func (n *Node) openBooks() error {
 	return n.attach()
 }
 
-// attach starts the membership, if there is a provider. It needs n.life.
+// attach starts the membership, if there is a provider. It needs n.joining.
 func (n *Node) attach() error {
 	pin, joined := n.wallet.Provider()
 	if !joined {
 		return nil
 	}
-	m, err := newMember(n, pin)
+	m, err := newMembership(n, pin)
 	if err != nil {
 		return err
 	}
@@ -116,7 +123,7 @@ func (n *Node) attach() error {
 	return nil
 }
 
-// detach ends the membership and waits for its work. It needs n.life.
+// detach ends the membership and waits for its work. It needs n.joining.
 func (n *Node) detach() error {
 	n.mu.Lock()
 	m := n.member
@@ -128,7 +135,7 @@ func (n *Node) detach() error {
 	return m.close()
 }
 
-// closeBooks needs n.life.
+// closeBooks needs n.joining.
 func (n *Node) closeBooks() error {
 	err := n.detach()
 	n.mu.Lock()
@@ -141,11 +148,19 @@ func (n *Node) closeBooks() error {
 	return err
 }
 
-// Close stops all work, waits for it, and frees the folder.
-func (n *Node) Close() error {
-	n.life.Lock()
-	defer n.life.Unlock()
-	err := n.closeBooks()
+// Close, on the node that Open returned, stops all work, waits for it, and frees the folder.
+func (n *Node) Close() (err error) {
+	n.adding.Lock()
+	defer n.adding.Unlock()
+	nodes := n.Nodes()
+	if len(nodes) > 1 {
+		_ = n.eachJoined(context.Background(), tune) // one may have claimed room from another; the next start tries again
+	}
+	for _, each := range nodes {
+		each.joining.Lock()
+		err = errors.Join(err, each.closeBooks())
+		each.joining.Unlock()
+	}
 	if n.unlock != nil {
 		n.dir.holdReserve()
 		err, n.unlock = errors.Join(err, n.unlock()), nil
@@ -154,15 +169,15 @@ func (n *Node) Close() error {
 }
 
 // Dir returns the data folder.
-func (n *Node) Dir() string { return string(n.dir) }
+func (n *Node) Dir() string { return string(n.first.dir) }
 
-// with runs work as a member. The context that it passes also ends when the
+// with runs work on the membership. The context that it passes also ends when the
 // membership does, which waits for work to return.
-func with[T any](ctx context.Context, n *Node, work func(context.Context, *member) (T, error)) (T, error) {
+func with[T any](ctx context.Context, n *Node, work func(context.Context, *membership) (T, error)) (T, error) {
 	n.mu.Lock()
 	m, err := n.member, n.damage
 	n.mu.Unlock()
-	if m == nil || !m.begin() {
+	if m == nil || !m.tasks.Begin() {
 		var none T
 		if err == nil {
 			err = ErrNotJoined
@@ -172,30 +187,26 @@ func with[T any](ctx context.Context, n *Node, work func(context.Context, *membe
 	defer m.tasks.Done()
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	defer context.AfterFunc(m.ctx, cancel)()
+	defer context.AfterFunc(m.tasks.Context(), cancel)()
 	result, err := work(ctx, m)
 	return result, n.explain(err)
 }
 
 // do is with for work that has no result.
-func do(ctx context.Context, n *Node, work func(context.Context, *member) error) error {
-	_, err := with(ctx, n, func(ctx context.Context, m *member) (struct{}, error) { return struct{}{}, work(ctx, m) })
+func do(ctx context.Context, n *Node, work func(context.Context, *membership) error) error {
+	_, err := with(ctx, n, func(ctx context.Context, m *membership) (struct{}, error) { return struct{}{}, work(ctx, m) })
 	return err
 }
 
-// explain adds the next step to the faults that can come from anywhere.
+// explain names the disk that is full, since that fault can come from anywhere.
 func (n *Node) explain(err error) error {
-	switch {
-	case errors.Is(err, wallet.ErrCorrupt):
-		return hint.With(err, `"passalong doctor --repair" sets them aside, and gets your purchases and balance back from the provider`)
-	case platform.IsDiskFull(err) && hint.Of(err) == "":
-		where := string(n.dir)
-		if e, ok := errors.AsType[*os.PathError](err); ok {
-			where, err = filepath.Dir(e.Path), e.Err
-		}
-		return hint.With(fmt.Errorf("the disk that holds %s is full: %w", where, err), "free some space and try again; nothing is lost")
+	if !platform.IsDiskFull(err) || len(problem.All(err)) > 0 {
+		return err
 	}
-	return err
+	if e, ok := errors.AsType[*os.PathError](err); ok {
+		return durable.DiskFull(filepath.Dir(e.Path), e.Err)
+	}
+	return durable.DiskFull(string(n.dir), err)
 }
 
 // Account returns the device's account, or "" before the first join.

@@ -15,6 +15,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"passalong/internal/device/library"
 	"passalong/internal/device/wallet"
 	"passalong/internal/protocol/client"
 	"passalong/internal/provider"
@@ -119,7 +120,7 @@ func TestReadingARottenPurchaseRepairsIt(t *testing.T) {
 		defer func() { testenv.Check(t, r.Close()) }()
 		return io.ReadAll(r)
 	}
-	if _, err := read(); !errors.Is(err, errDamaged) {
+	if _, err := read(); !errors.Is(err, library.ErrDamaged) {
 		t.Errorf("the first reading gave %v", err)
 	}
 	if data, err := read(); !bytes.Equal(data, i.data) {
@@ -172,7 +173,7 @@ func TestDeviceBehindALoginPageBuysThroughANeighbour(t *testing.T) {
 	d := open(t, t.TempDir(), neighbour)
 	testenv.Must(d.Join(t.Context(), network.URL))(t)
 	loggedOut.Store(true)
-	testenv.Eventually(t, "a neighbour that forwards", func() bool { _, peers := d.member.uplink.forwarders(t.Context()); return len(peers) == 1 })
+	testenv.Eventually(t, "a neighbour that forwards", func() bool { return len(d.member.uplink.Forwarders(t.Context())) == 1 })
 	testenv.Must(d.Redeem(t.Context(), m.Voucher(funds)))(t)
 	d.buy(i)
 	d.save(i)

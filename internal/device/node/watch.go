@@ -1,21 +1,26 @@
 package node
 
-import "sync"
+import (
+	"sync"
+
+	"passalong/internal/device/tasks"
+)
 
 type watches struct {
 	mu   sync.Mutex
-	list map[chan struct{}]struct{}
+	list map[tasks.Signal]struct{}
 }
 
 // Watch returns a channel that gets a value, in time, after any change to the
-// neighbours, books, catalogue, cache, settings or set of downloads. The
+// neighbours, books, catalogue, cache, settings or set of downloads, and when
+// an upload starts. The
 // progress of transfers is not a change. Call stop when done.
 func (n *Node) Watch() (changed <-chan struct{}, stop func()) {
-	w, c := &n.watches, make(chan struct{}, 1)
+	w, c := &n.watches, tasks.NewSignal()
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.list == nil {
-		w.list = map[chan struct{}]struct{}{}
+		w.list = map[tasks.Signal]struct{}{}
 	}
 	w.list[c] = struct{}{}
 	return c, func() {
@@ -29,13 +34,6 @@ func (w *watches) notify() {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	for c := range w.list {
-		signal(c)
-	}
-}
-
-func signal(c chan struct{}) {
-	select {
-	case c <- struct{}{}:
-	default:
+		c.Send()
 	}
 }

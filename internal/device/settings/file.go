@@ -12,9 +12,11 @@ import (
 	"github.com/pelletier/go-toml/v2"
 
 	"passalong/internal/system/durable"
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 	"passalong/internal/text/textfile"
 )
+
+var errFile = problem.Define("settings.file", "{place}: {fault}")
 
 const (
 	format  = 1
@@ -35,17 +37,16 @@ func Load(path string) (Settings, error) {
 }
 
 func (s *Settings) read(path string, data []byte) error {
-	const next = "mend the file, or delete it to get the defaults"
 	var values map[string]any
 	if err := toml.Unmarshal(data, &values); err != nil {
 		if at, ok := errors.AsType[*toml.DecodeError](err); ok {
 			line, _ := at.Position()
 			path = fmt.Sprintf("%s:%d", path, line)
 		}
-		return hint.With(fmt.Errorf("%s: %w", path, err), next)
+		return errFile.With(problem.Values{"place": path, "fault": err.Error()})
 	}
 	if version, _ := values["format"].(int64); version > format {
-		return hint.With(fmt.Errorf("%s has format %d, from a newer Passalong", path, version), "install the newer version")
+		return durable.Newer(path, version, format)
 	}
 	delete(values, "format")
 	for _, key := range slices.Sorted(maps.Keys(values)) {
@@ -55,7 +56,7 @@ func (s *Settings) read(path string, data []byte) error {
 		}
 		if err := s.Set(Key(key), text); err != nil {
 			// Not wrapped: a bad file is no wrong usage of the command that reads it.
-			return hint.With(errors.New(path+": "+err.Error()), next)
+			return errFile.With(problem.Values{"place": path, "fault": err.Error()})
 		}
 	}
 	return nil
@@ -66,7 +67,7 @@ func (s *Settings) Save(path string) error {
 	defaults := Default()
 	changed := map[Key]string{}
 	for i, setting := range s.All() {
-		if text := setting.Text(); text != defaults.All()[i].Text() {
+		if text := setting.stored(); text != defaults.All()[i].stored() {
 			changed[setting.Key] = text
 		}
 	}

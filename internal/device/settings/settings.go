@@ -10,9 +10,15 @@ import (
 	"github.com/agext/levenshtein"
 
 	"passalong/cache"
-	"passalong/internal/text/hint"
+	"passalong/internal/text/plain"
+	"passalong/internal/text/problem"
 	"passalong/internal/text/units"
 	"passalong/p2p"
+)
+
+var (
+	errUnknown  = problem.Define("settings.unknown", "there is no setting {key:q}")
+	errMisspelt = problem.Define("settings.misspelt", "there is no setting {key:q}", "nearest")
 )
 
 // Auto is the value of Lambda that leaves λ to the cost model.
@@ -21,6 +27,7 @@ const Auto = -1
 // Settings are a device's choices.
 type Settings struct {
 	Name          string
+	Language      string // a tag, or empty to follow the system
 	Policy        cache.Policy
 	Lambda        float64
 	SessionGap    units.Duration
@@ -37,6 +44,7 @@ type Settings struct {
 	Metered       bool
 	MeteredOrigin bool
 	MinBattery    int
+	EReaderSecret string // of the link for e-readers, which is off while this is empty
 	Loopback      bool
 	Listen        []string
 	Peers         []string
@@ -66,6 +74,7 @@ type Setting struct {
 func (s *Settings) All() []Setting {
 	return []Setting{
 		{"name", "What neighbours call this device; empty for a made-up name", false, name(&s.Name)},
+		{"language", "The language of the window and the reader, such as en, es or fr; empty to follow the system", false, language(&s.Language)},
 		{"policy", "Which items the cache holds", false, policy(&s.Policy)},
 		{"lambda", "The share of the cache that split gives to duplicates, from 0 to 1, or auto", false, lambda(&s.Lambda)},
 		{"session_gap", "For correlation: the pause that ends a run of requests", false, pause(&s.SessionGap)},
@@ -82,6 +91,7 @@ func (s *Settings) All() []Setting {
 		{"metered", "Treat this device's uplink as metered, whatever the system says", false, flag(&s.Metered)},
 		{"metered_origin", "Download from the origin on a metered network", false, flag(&s.MeteredOrigin)},
 		{"min_battery", "Stop sharing below this percentage of battery", false, count(&s.MinBattery, 0, 100)},
+		{"ereader_link", "Let e-readers on the local network read the library by a secret link; false revokes it", false, secret(&s.EReaderSecret)},
 		{"loopback", "Listen on 127.0.0.1 alone, with no discovery", true, flag(&s.Loopback)},
 		{"listen", "The multiaddrs to listen on; empty for any free port", true, addrs(&s.Listen, false)},
 		{"peers", "The multiaddrs of neighbours to stay connected to", true, addrs(&s.Peers, true)},
@@ -98,11 +108,11 @@ func (s *Settings) Find(key Key) (Setting, error) {
 	if string(nearest.Key) == wanted {
 		return nearest, nil
 	}
-	next := `"passalong config" lists the settings`
+	kind := errUnknown
 	if levenshtein.Distance(wanted, string(nearest.Key), nil) <= 3 {
-		next = fmt.Sprintf("did you mean %q?", nearest.Key)
+		kind = errMisspelt
 	}
-	return Setting{}, hint.Usage(hint.With(fmt.Errorf("there is no setting %.80q", key), next))
+	return Setting{}, problem.Usage(kind.With(problem.Values{"key": plain.Cut(string(key), 80), "nearest": string(nearest.Key)}))
 }
 
 // Set changes one setting from text.
@@ -112,7 +122,7 @@ func (s *Settings) Set(key Key, text string) error {
 		return err
 	}
 	if err := setting.set(strings.TrimSpace(text)); err != nil {
-		return hint.Usage(fmt.Errorf("%s: %w", setting.Key, err))
+		return problem.Usage(fmt.Errorf("%s: %w", setting.Key, err))
 	}
 	return nil
 }

@@ -10,7 +10,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"passalong/internal/testkit/testenv"
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 )
 
 func load(t *testing.T, text string) (Settings, error) {
@@ -22,7 +22,7 @@ func load(t *testing.T, text string) (Settings, error) {
 func TestSavedSettingsComeBack(t *testing.T) {
 	s := Default()
 	for key, text := range map[Key]string{
-		"name": `Ann's "phone"`, "policy": "LUV", "lambda": "0,25", "Cache-Size": "1.5 GiB", "upload_limit": "2MB/s",
+		"name": `Ann's "phone"`, "policy": "LUV", "language": "French", "lambda": "0,25", "Cache-Size": "1.5 GiB", "upload_limit": "2MB/s",
 		"sharing": "off", "min_battery": "30%", "listen": "/ip4/0.0.0.0/tcp/4001, /ip6/::/tcp/4001", "session_gap": "1d",
 	} {
 		testenv.Check(t, s.Set(key, text))
@@ -58,7 +58,7 @@ func TestBadFileIsRefusedWithItsCause(t *testing.T) {
 		"upload_limit = 5":      "5MB",
 		"peers = ['localhost']": "not an address",
 	} {
-		if _, err := load(t, text); err == nil || !strings.Contains(err.Error(), want) || hint.Of(err) == "" {
+		if _, err := load(t, text); err == nil || !strings.Contains(err.Error(), want) || len(problem.All(err)) == 0 {
 			t.Errorf("%q gave %v, want %q and a hint", text, err, want)
 		}
 	}

@@ -1,8 +1,11 @@
 package settings
 
 import (
+	"crypto/rand"
 	"errors"
 	"fmt"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -11,6 +14,8 @@ import (
 	ma "github.com/multiformats/go-multiaddr"
 
 	"passalong/cache"
+	"passalong/internal/protocol/catalog"
+	"passalong/internal/text/lang"
 	"passalong/internal/text/plain"
 	"passalong/internal/text/units"
 )
@@ -20,11 +25,14 @@ type value struct {
 	// Text returns the setting in the form that it is typed.
 	Text func() string
 	set  func(string) error
+	// stored returns it in the form that the file has.
+	stored func() string
 }
 
 func bind[T any](field *T, parse func(string) (T, error), format func(T) string) value {
 	return value{
-		Text: func() string { return format(*field) },
+		Text:   func() string { return format(*field) },
+		stored: func() string { return format(*field) },
 		set: func(s string) error {
 			v, err := parse(s)
 			if err == nil {
@@ -39,10 +47,30 @@ func text[T ~string](v T) string { return string(v) }
 
 func name(field *string) value {
 	return bind(field, func(s string) (string, error) {
-		if len(s) > 96 {
+		name := plain.Line(s) // it can be longer than s
+		if len(name) > 96 {
 			return "", errors.New("a name has at most 96 bytes")
 		}
-		return plain.Line(s), nil
+		return name, nil
+	}, text)
+}
+
+func language(field *string) value {
+	return bind(field, func(s string) (string, error) {
+		if s == "" || strings.EqualFold(s, "auto") {
+			return "", nil
+		}
+		var tags []string
+		for _, l := range lang.All() {
+			tags = append(tags, l.Tag())
+		}
+		if tag := catalog.BaseLanguage(s); slices.Contains(tags, tag) {
+			return tag, nil
+		}
+		if tag := lang.TagNamed(s); slices.Contains(tags, tag) {
+			return tag, nil
+		}
+		return "", fmt.Errorf("%q is not one of %s", s, strings.Join(tags, ", "))
 	}, text)
 }
 
@@ -104,6 +132,33 @@ func flag(field *bool) value {
 		}
 		return false, fmt.Errorf("%q is not true or false", s)
 	}, strconv.FormatBool)
+}
+
+// secretForm is 80 random bits, in letters that can be typed on an e-reader.
+var secretForm = regexp.MustCompile(`^[a-z2-7]{16}$`)
+
+// secret is shown as a flag. Turning it off forgets the secret, so turning it on again makes another.
+func secret(field *string) value {
+	return value{
+		Text:   func() string { return strconv.FormatBool(*field != "") },
+		stored: func() string { return *field },
+		set: func(s string) error {
+			if secretForm.MatchString(s) {
+				*field = s
+				return nil
+			}
+			var on bool
+			if err := flag(&on).set(s); err != nil {
+				return err
+			}
+			if !on {
+				*field = ""
+			} else if *field == "" {
+				*field = strings.ToLower(rand.Text()[:16])
+			}
+			return nil
+		},
+	}
 }
 
 func speed(field *units.Size) value {

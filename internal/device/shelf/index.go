@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"os"
 	"slices"
 
@@ -12,8 +11,10 @@ import (
 	"passalong/internal/protocol/content"
 	"passalong/internal/protocol/ids"
 	"passalong/internal/system/durable"
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 )
+
+var errNewerIndex = problem.Define("device.newer-index", "{path} is from a newer Passalong")
 
 const indexFormat = 1
 
@@ -94,7 +95,7 @@ func (s *Shelf) readIndex() (err error) {
 	// What Restore drops is still on disk, and is offered again like any unknown blob.
 	_, err = s.cache.Restore(snapshot)
 	if head.Format > indexFormat || errors.Is(err, cache.ErrNewer) {
-		return hint.With(fmt.Errorf("%s is from a newer Passalong", s.opts.Index), "install the newer version, or delete that file")
+		return errNewerIndex.With(problem.Values{"path": s.opts.Index})
 	}
 	if err != nil {
 		s.tuning.Serial = 0 // so that the next Tune tags everything

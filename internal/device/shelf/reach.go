@@ -51,7 +51,8 @@ func (r *reach) advance() {
 	fade := math.Exp(-float64(passed) / float64(memory))
 	r.Running = r.Running*fade + passed.Seconds()
 	for id := range r.Near {
-		if r.Near[id] *= fade; len(r.Near) >= maxRemembered && r.Near[id] < r.Running/100 {
+		r.Near[id] *= fade
+		if len(r.Near) >= maxRemembered && r.Near[id] < r.Running/100 {
 			delete(r.Near, id)
 		}
 	}

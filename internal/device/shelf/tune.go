@@ -31,7 +31,7 @@ type Market struct {
 func (s *Shelf) Tune(cfg cache.Config, serial int64, read func() (Market, error)) (untagged []ids.Root, err error) {
 	s.mu.Lock()
 	had := s.tuning
-	want := Tuning{had.Lambda, serial, int(math.Round(s.reach.usual())), cfg.Capacity, cfg.RebateRatio}
+	want := Tuning{Lambda: had.Lambda, Serial: serial, Neighbours: int(math.Round(s.reach.usual())), Capacity: cfg.Capacity, RebateRatio: cfg.RebateRatio}
 	s.mu.Unlock()
 	var market Market
 	if want != had {
@@ -48,7 +48,8 @@ func (s *Shelf) Tune(cfg cache.Config, serial int64, read func() (Market, error)
 		s.tuning, s.dirty = want, true
 		for key, root := range s.roots {
 			tag, tagged := market.Tags[root]
-			if s.cache.Retag(key, tag); !tagged {
+			s.cache.Retag(key, tag)
+			if !tagged {
 				untagged = append(untagged, root)
 			}
 		}

@@ -5,15 +5,14 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 
 	"google.golang.org/protobuf/encoding/protodelim"
 
 	"passalong/internal/protocol/client"
 	"passalong/internal/protocol/wire"
+	"passalong/internal/system/durable"
 	"passalong/internal/system/sqldb"
-	"passalong/internal/text/hint"
 	"passalong/ledger"
 )
 
@@ -66,9 +65,9 @@ func (w *Wallet) Backup(ctx context.Context, out io.Writer) error {
 			func() error {
 				return eachEntry(tx, func(e ledger.Entry) error {
 					err := room()
-					m.Entries = append(m.Entries, &wire.Entry{Seq: e.Seq, Time: e.Time.Unix(), Kind: string(e.Kind), Amount: int64(e.Amount), Balance: int64(e.Balance), Item: string(e.Item)})
+					m.Entries = append(m.Entries, encodeEntry(e))
 					return err
-				}, `ORDER BY seq`)
+				}, `entries ORDER BY seq`)
 			},
 			func() error {
 				return tx.Get(`SELECT signed_ticket, receipt FROM claims WHERE bytes > settled_bytes`).Each(func() error {
@@ -88,7 +87,7 @@ func (w *Wallet) Backup(ctx context.Context, out io.Writer) error {
 }
 
 func badBackup(cause error) error {
-	return hint.With(fmt.Errorf("the backup is damaged: %w", cause), "nothing was changed; try another backup")
+	return errBackupDamaged.Wrap(cause, nil)
 }
 
 func readBackup(in *bufio.Reader) (*wire.WalletBackup, error) {
@@ -109,7 +108,7 @@ func (w *Wallet) Restore(ctx context.Context, backup io.Reader) error {
 		return err
 	}
 	if m.Format > backupFormat {
-		return sqldb.Newer("the backup", m.Format, backupFormat)
+		return durable.Newer("the backup", m.Format, backupFormat)
 	}
 	terms, err := client.OpenTerms(m.Terms)
 	if err != nil {
@@ -117,13 +116,14 @@ func (w *Wallet) Restore(ctx context.Context, backup io.Reader) error {
 	}
 	pin, joined := w.Provider()
 	if !bytes.Equal(m.Account, wire.Public(w.key)) || joined && pin.Provider != terms.Provider {
-		return hint.With(errors.New("the backup is of another account or another provider"), `restore it into a new folder, with "--dir"`)
+		return errOtherBackup
 	}
 	if !joined {
 		pin = Pin{terms, m.Url}
 	}
 	err = w.db.Write(ctx, func(tx *sqldb.Tx) error {
-		if err := tx.Exec(`INSERT OR IGNORE INTO membership (provider, account, url, terms) VALUES (?, ?, ?, ?)`, pin.Provider, w.account, pin.URL, pin.Signed); err != nil {
+		if err := tx.Exec(`INSERT OR IGNORE INTO membership (provider, account, url, terms) VALUES (?, ?, ?, ?)`,
+			pin.Provider, w.account, pin.URL, pin.Signed); err != nil {
 			return err
 		}
 		return w.restoreRows(tx, pin, m, in)

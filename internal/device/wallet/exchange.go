@@ -17,6 +17,7 @@ import (
 type position struct {
 	chain           ledger.Chain     // of the stored entries
 	statement       ledger.Statement // ahead of chain while entries are still coming
+	reached         []byte           // the statement before, which chain has reached
 	licencesThrough int64
 	wentBack        int64 // in Unix nanoseconds
 	mustPresent     bool
@@ -25,13 +26,14 @@ type position struct {
 func (w *Wallet) position(tx *sqldb.Tx) (p position, err error) {
 	p.chain.Account = w.account
 	var signed []byte
-	found, err := tx.Get(`SELECT statement, seq, head, balance, earned, licences_through, went_back, must_present FROM membership`).
-		Found(&signed, &p.chain.Seq, sqldb.Fixed(p.chain.Head[:]), &p.chain.Balance, &p.chain.Earned, &p.licencesThrough, &p.wentBack, &p.mustPresent)
+	found, err := tx.Get(`SELECT statement, reached, seq, head, balance, earned, licences_through, went_back, must_present FROM membership`).
+		Found(&signed, &p.reached, &p.chain.Seq, sqldb.Fixed(p.chain.Head[:]), &p.chain.Balance, &p.chain.Earned,
+			&p.licencesThrough, &p.wentBack, &p.mustPresent)
 	switch {
 	case err != nil:
 		return p, err
 	case !found:
-		return p, errNotJoined
+		return p, ErrNotJoined
 	case signed == nil:
 		p.statement.Account = w.account
 	default:
@@ -43,19 +45,24 @@ func (w *Wallet) position(tx *sqldb.Tx) (p position, err error) {
 }
 
 func (p position) save(tx *sqldb.Tx) error {
-	return tx.Exec(`UPDATE membership SET statement = ?, seq = ?, head = ?, balance = ?, earned = ?, licences_through = ?, went_back = ?, must_present = ?`,
-		p.statement.Signed, p.chain.Seq, p.chain.Head[:], p.chain.Balance, p.chain.Earned, p.licencesThrough, p.wentBack, p.mustPresent)
+	return tx.Exec(`UPDATE membership SET statement = ?, reached = ?, seq = ?, head = ?, balance = ?, earned = ?, licences_through = ?,
+		went_back = ?, must_present = ?`,
+		p.statement.Signed, p.reached, p.chain.Seq, p.chain.Head[:], p.chain.Balance, p.chain.Earned, p.licencesThrough, p.wentBack, p.mustPresent)
 }
+
+// A recorder stores what an answer means for its request.
+type recorder func(*sqldb.Tx, *wire.Answer) error
 
 // exchange sends a request. It stores the answer's news of the account, and
 // whatever record does, in one commit. more says that there is further news.
-func (w *Wallet) exchange(ctx context.Context, t client.Transport, request *wire.Request, record func(*sqldb.Tx, *wire.Answer) error) (answer *wire.Answer, more bool, err error) {
+func (w *Wallet) exchange(ctx context.Context, t client.Transport, request *wire.Request, record recorder) (answer *wire.Answer, more bool, err error) {
 	asked, err := w.position(w.db.At(ctx))
 	if err != nil {
 		return nil, false, err
 	}
 	request.BoxKey, request.StatementSeq, request.StatementHead = w.box.Public(), asked.statement.Seq, asked.statement.Head[:]
 	request.EntriesAfter, request.LicencesAfter = asked.chain.Seq, asked.licencesThrough
+	request.CanShow, request.Showing, request.Run = true, asked.mustPresent, w.startRun(ctx)
 	if answer, err = client.Ask(ctx, t, w.key, w.provider(), request); err != nil {
 		return nil, false, err
 	}
@@ -75,7 +82,10 @@ func (w *Wallet) exchange(ctx context.Context, t client.Transport, request *wire
 				return err
 			}
 		}
-		if record != nil {
+		if err := noteRun(tx, answer.PreviousRun); err != nil {
+			return err
+		}
+		if record != nil && !answer.Postponed {
 			if err := record(tx, answer); err != nil {
 				return err
 			}
@@ -97,6 +107,9 @@ func (w *Wallet) follow(tx *sqldb.Tx, asked position, answer *wire.Answer) (more
 	}
 	if p.chain != asked.chain || p.statement.Chain != asked.statement.Chain || p.wentBack != asked.wentBack {
 		return true, nil // another answer came first, and this one may be the older
+	}
+	if p.chain == p.statement.Chain {
+		p.reached = p.statement.Signed
 	}
 	if answer.WentBack {
 		if err := p.goBack(tx); err != nil {
@@ -125,22 +138,13 @@ func (w *Wallet) blame(tx *sqldb.Tx, fault error) error {
 	return fault
 }
 
-// goBack drops the ledger that the provider has lost. It must be shown the licences and the receipts again.
-func (p *position) goBack(tx *sqldb.Tx) error {
-	if err := tx.Exec(`INSERT INTO disowned SELECT statement FROM membership WHERE statement IS NOT NULL`); err != nil {
-		return err
-	}
-	if err := tx.Exec(`DELETE FROM entries`); err != nil {
-		return err
-	}
-	p.chain, p.wentBack, p.mustPresent = ledger.Chain{Account: p.chain.Account}, max(time.Now().UnixNano(), p.wentBack+1), true
-	return tx.Exec(`UPDATE claims SET settled_bytes = 0, settled_worth = 0`)
-}
-
 func (p *position) extend(tx *sqldb.Tx, entries []*wire.Entry) (err error) {
 	values := make([]any, 0, 6*len(entries))
 	for _, m := range entries {
-		e := ledger.Entry{Seq: m.Seq, Time: time.Unix(m.Time, 0), Kind: ledger.Kind(m.Kind), Amount: pricing.Money(m.Amount), Balance: pricing.Money(m.Balance), Item: ids.ItemID(m.Item)}
+		e := ledger.Entry{
+			Seq: m.Seq, Time: time.Unix(m.Time, 0), Kind: ledger.Kind(m.Kind),
+			Amount: pricing.Money(m.Amount), Balance: pricing.Money(m.Balance), Item: ids.ItemID(m.Item),
+		}
 		if p.chain, err = p.chain.Append(e); err != nil {
 			return err
 		}

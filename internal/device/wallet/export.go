@@ -12,8 +12,9 @@ import (
 	"time"
 
 	"passalong/internal/protocol/ids"
-	"passalong/internal/text/hint"
+	"passalong/internal/protocol/wire"
 	"passalong/internal/text/plain"
+	"passalong/internal/text/problem"
 	"passalong/ledger"
 	"passalong/pricing"
 )
@@ -46,15 +47,16 @@ func (w *Wallet) Export(ctx context.Context, out io.Writer, format Format, title
 	case Hledger:
 		write = journalWriter(buffered, pin.Currency)
 	default:
-		return hint.Usage(fmt.Errorf("%.40q is not a format: use csv or hledger", format))
+		return problem.Usage(fmt.Errorf("%.40q is not a format: use csv or hledger", format))
 	}
 	err = eachEntry(w.db.At(ctx), func(e ledger.Entry) error {
+		e.Item, _ = wire.SplitItem(e.Item)
 		name := owned[e.Item]
 		if name == "" && e.Item != "" && title != nil {
 			name = title(e.Item)
 		}
 		return cmp.Or(write(e, name), ctx.Err())
-	}, `ORDER BY seq`)
+	}, `entries ORDER BY seq`)
 	return cmp.Or(err, buffered.Flush())
 }
 
@@ -63,7 +65,7 @@ func csvWriter(out *bufio.Writer, currency pricing.Currency) func(ledger.Entry, 
 	rows := csv.NewWriter(out) // it takes over the buffer, so flushing out is enough
 	return func(e ledger.Entry, title string) error {
 		return rows.Write([]string{
-			strconv.FormatInt(e.Seq, 10), e.Time.UTC().Format(time.RFC3339), plain.Cell(string(e.Kind)), e.Amount.String(), e.Balance.String(),
+			strconv.FormatInt(e.Seq, 10), e.Time.UTC().Format(time.RFC3339), plain.Cell(string(e.Kind)), currency.Number(e.Amount), currency.Number(e.Balance),
 			string(currency), plain.Cell(string(e.Item)), plain.Cell(title),
 		})
 	}
@@ -81,6 +83,7 @@ var journalAccounts = []struct {
 	{ledger.Credit, "equity:credits"}, {ledger.Payout, "equity:payouts"}, {ledger.Voucher, "equity:vouchers"},
 	{ledger.Oversigned, "expenses:oversigned"}, {ledger.Purchase, "expenses:purchases"},
 	{ledger.Rebate, "income:rebates"}, {ledger.Relay, "income:relaying"},
+	{ledger.Refund, "income:refunds"}, {ledger.Advance, "liabilities:advances"}, {ledger.Repayment, "liabilities:advances"},
 }
 
 // journalText swaps the two marks that mean something in a description for

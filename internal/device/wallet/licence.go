@@ -47,19 +47,20 @@ func (w *Wallet) licences(tx *sqldb.Tx, where string, args ...any) ([]Licence, e
 	var list []Licence
 	var l Licence
 	provider := w.provider()
-	err := tx.Get(`SELECT signed, key, item NOT IN released FROM licences WHERE `+where+` ORDER BY item DESC, version DESC, rowid DESC`, args...).Each(func() error {
-		var m wire.Licence
-		if _, err := wire.Peek(l.Signed, &m); err != nil || len(m.Root) != len(ids.Root{}) {
-			return corrupt(errors.New("a licence cannot be read"))
-		}
-		l.Licence = ledger.Licence{
-			Provider: provider, Buyer: w.account, Item: ids.ItemID(m.Item), Version: m.Version, Root: ids.Root(m.Root),
-			Size: m.Size, SealedSize: m.SealedSize, Title: m.Title, MediaType: m.MediaType, Ext: m.Ext,
-			Paid: pricing.Money(m.Paid), Bought: time.Unix(m.Bought, 0), WrappedKey: m.WrappedKey, Signed: l.Signed,
-		}
-		list = append(list, l)
-		return nil
-	}, &l.Signed, sqldb.Fixed(l.Key[:]), &l.Kept)
+	err := tx.Get(`SELECT signed, key, item NOT IN released FROM licences WHERE `+where+` ORDER BY item DESC, version DESC, rowid DESC`, args...).
+		Each(func() error {
+			var m wire.Licence
+			if _, err := wire.Peek(l.Signed, &m); err != nil || len(m.Root) != len(ids.Root{}) {
+				return corrupt(errors.New("a licence cannot be read"))
+			}
+			l.Licence = ledger.Licence{
+				Provider: provider, Buyer: w.account, Item: ids.ItemID(m.Item), Version: m.Version, Root: ids.Root(m.Root),
+				Size: m.Size, SealedSize: m.SealedSize, Title: m.Title, MediaType: m.MediaType, Ext: m.Ext,
+				Paid: pricing.Money(m.Paid), Bought: time.Unix(m.Bought, 0), WrappedKey: m.WrappedKey, Signed: l.Signed,
+			}
+			list = append(list, l)
+			return nil
+		}, &l.Signed, sqldb.Fixed(l.Key[:]), &l.Kept)
 	return list, err
 }
 
@@ -85,6 +86,18 @@ func (w *Wallet) LicenceFor(ctx context.Context, root ids.Root) (Licence, error)
 	return first(w.licences(w.db.At(ctx), `root = ?`, root[:]))
 }
 
+// IsUpdate reports whether a listing has other bytes than any licence here. Its
+// number cannot tell, since a provider uses numbers again after a restore.
+func (w *Wallet) IsUpdate(ctx context.Context, listing catalog.Listing) bool {
+	known, err := w.db.At(ctx).Get(`SELECT version FROM licences WHERE root = ?`, listing.Root[:]).Found(new(int64))
+	return err == nil && !known
+}
+
+// Items returns the ids of the purchases.
+func (w *Wallet) Items(ctx context.Context) ([]ids.ItemID, error) {
+	return sqldb.Column[ids.ItemID](w.db.At(ctx).Get(`SELECT DISTINCT item FROM licences`))
+}
+
 // Licences returns the newest licence of each purchase, the latest bought first.
 func (w *Wallet) Licences(ctx context.Context) ([]Licence, error) {
 	list, err := w.licences(w.db.At(ctx), `true`)
@@ -98,6 +111,11 @@ func (w *Wallet) Licences(ctx context.Context) ([]Licence, error) {
 // Resolve returns the newest licence of the purchase that query names, as
 // catalog.Choose decides. With none, the error is catalog.ErrUnknown.
 func (w *Wallet) Resolve(ctx context.Context, query string) (Licence, error) {
+	return w.ResolveWith(ctx, query, func(ids.ItemID) catalog.Details { return catalog.Details{} })
+}
+
+// ResolveWith is Resolve for a caller who knows the purchases' collections and authors.
+func (w *Wallet) ResolveWith(ctx context.Context, query string, details func(ids.ItemID) catalog.Details) (Licence, error) {
 	if l, err := w.Licence(ctx, ids.ItemID(query)); !errors.Is(err, ErrNotOwned) {
 		return l, err
 	}
@@ -107,7 +125,7 @@ func (w *Wallet) Resolve(ctx context.Context, query string) (Licence, error) {
 	}
 	names := make([]catalog.Name, len(list))
 	for i, l := range list {
-		names[i] = catalog.Name{ID: l.Item, Title: l.Title, Ext: l.Ext}
+		names[i] = catalog.Name{ID: l.Item, Title: l.Title, Ext: l.Ext, Details: details(l.Item)}
 	}
 	id, err := catalog.Choose(query, names)
 	if err != nil {
@@ -142,7 +160,7 @@ func (w *Wallet) CarryPass(root ids.Root) ([]byte, error) { return w.pass(root, 
 func (w *Wallet) pass(root ids.Root, licence []byte) ([]byte, error) {
 	provider, err := w.provider().Key()
 	if err != nil {
-		return nil, errNotJoined
+		return nil, ErrNotJoined
 	}
 	return wire.Sign(w.key, &wire.Pass{Provider: provider, Root: root[:], Licence: licence}), nil
 }

@@ -13,7 +13,7 @@ import (
 	"passalong/internal/protocol/ids"
 	"passalong/internal/protocol/wire"
 	"passalong/internal/system/sqldb"
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 	"passalong/ledger"
 	"passalong/pricing"
 )
@@ -33,8 +33,8 @@ type Waiting struct {
 	Since   time.Time     `json:"since"`
 }
 
-// A letter is a row of the outbox.
-type letter struct {
+// A message is a row of the outbox.
+type message struct {
 	id, sealed     []byte
 	subject, title string
 	price          pricing.Money
@@ -42,9 +42,9 @@ type letter struct {
 	placed         int64
 }
 
-// letters returns vouchers first, since orders may need their credit.
-func letters(tx *sqldb.Tx, where string, args ...any) (list []letter, err error) {
-	var l letter
+// outbox returns vouchers first, since orders may need their credit.
+func outbox(tx *sqldb.Tx, where string, args ...any) (list []message, err error) {
+	var l message
 	err = tx.Get(`SELECT id, sealed, subject, title, price, renewal, placed FROM outbox WHERE `+where+` ORDER BY sealed IS NULL, rowid`, args...).
 		Each(func() error { list = append(list, l); return nil }, &l.id, &l.sealed, &l.subject, &l.title, &l.price, &l.renewal, &l.placed)
 	return list, err
@@ -52,10 +52,11 @@ func letters(tx *sqldb.Tx, where string, args ...any) (list []letter, err error)
 
 // Waiting returns what goes out with the next settlement.
 func (w *Wallet) Waiting(ctx context.Context) ([]Waiting, error) {
-	list, err := letters(w.db.At(ctx), `NOT renewal`)
+	list, err := outbox(w.db.At(ctx), `NOT renewal AND price <> ?`, cancelledPrice)
 	waiting := make([]Waiting, len(list))
 	for i, l := range list {
-		if waiting[i] = (Waiting{Voucher: l.sealed != nil, Title: l.title, Price: l.price, Since: time.Unix(l.placed, 0)}); l.sealed == nil {
+		waiting[i] = Waiting{Voucher: l.sealed != nil, Title: l.title, Price: l.price, Since: time.Unix(l.placed, 0)}
+		if l.sealed == nil {
 			waiting[i].Item = ids.ItemID(l.subject)
 		}
 	}
@@ -65,14 +66,14 @@ func (w *Wallet) Waiting(ctx context.Context) ([]Waiting, error) {
 // Buy orders an item at no more than its listed price. An owner pays nothing,
 // and gets the latest version if the provider is in reach.
 func (w *Wallet) Buy(ctx context.Context, t client.Transport, listing catalog.Listing) (Purchase, error) {
-	order := letter{subject: string(listing.ID), title: listing.Title, price: listing.Price}
+	order := message{subject: string(listing.ID), title: listing.Title, price: listing.Price}
 	owned, err := w.Licence(ctx, listing.ID)
 	if order.renewal = err == nil; order.renewal {
 		order.price = 0
 	} else if !errors.Is(err, ErrNotOwned) {
 		return Purchase{}, err
 	}
-	earlier, err := letters(w.db.At(ctx), `subject = ? OR sealed IS NOT NULL`, order.subject)
+	earlier, err := outbox(w.db.At(ctx), `subject = ? OR sealed IS NOT NULL`, order.subject)
 	if err != nil {
 		return Purchase{}, err
 	}
@@ -97,18 +98,18 @@ func (w *Wallet) Buy(ctx context.Context, t client.Transport, listing catalog.Li
 func (w *Wallet) Redeem(ctx context.Context, t client.Transport, code string) (pricing.Money, error) {
 	voucher, err := wire.ParseVoucher(code)
 	if err != nil {
-		return 0, hint.Usage(hint.With(err, "check the code"))
+		return 0, problem.Usage(errVoucherForm.Wrap(err, nil))
 	}
 	pin, joined := w.Provider()
 	if !joined {
-		return 0, errNotJoined
+		return 0, ErrNotJoined
 	}
 	// The account is sealed in, so that whoever forwards the voucher cannot redeem it.
 	sealed, err := wire.SealFor(pin.BoxKey, append([]byte(voucher), wire.Public(w.key)...))
 	if err != nil {
 		return 0, err
 	}
-	if _, err := w.post(ctx, t, letter{subject: "voucher " + hex.EncodeToString(voucher.Hash()), sealed: sealed}); err != nil {
+	if _, err := w.post(ctx, t, message{subject: "voucher " + hex.EncodeToString(voucher.Hash()), sealed: sealed}); err != nil {
 		return 0, waits(err, "the voucher")
 	}
 	status, err := w.Status(ctx)
@@ -119,21 +120,24 @@ func waits(err error, what string) error {
 	if !errors.Is(err, client.ErrUnreachable) {
 		return err
 	}
-	return hint.With(fmt.Errorf("%s %w: %w", what, ErrWaiting, err),
-		`it goes through, once only, when the provider or a neighbour that reaches it answers; "passalong settle" tries now`)
+	return ErrWaiting.Wrap(err, problem.Values{"what": what})
 }
 
-// post stores a letter and sends it. If one on the subject is waiting, that goes in its place.
-func (w *Wallet) post(ctx context.Context, t client.Transport, l letter) (Purchase, error) {
+// post stores a message and sends it. If one on the subject is waiting, that goes in its place.
+func (w *Wallet) post(ctx context.Context, t client.Transport, l message) (Purchase, error) {
 	if _, joined := w.Provider(); !joined {
-		return Purchase{}, errNotJoined
+		return Purchase{}, ErrNotJoined
 	}
-	var stored []letter
+	var stored []message
 	var fresh bool
 	err := w.db.Write(ctx, func(tx *sqldb.Tx) (err error) {
-		fresh, err = tx.Changed(`INSERT OR IGNORE INTO outbox VALUES (?, ?, ?, ?, ?, ?, ?)`, wire.NewID(), l.subject, l.title, l.price, l.sealed, l.renewal, time.Now().Unix())
+		fresh, err = tx.Changed(`INSERT OR IGNORE INTO outbox VALUES (?, ?, ?, ?, ?, ?, ?)`,
+			wire.NewID(), l.subject, l.title, l.price, l.sealed, l.renewal, time.Now().Unix())
+		if err == nil && !fresh { // the buyer may have cancelled it, and now wants it after all
+			err = tx.Exec(`UPDATE outbox SET price = ? WHERE subject = ? AND price = ?`, l.price, l.subject, cancelledPrice)
+		}
 		if err == nil {
-			stored, err = letters(tx, `subject = ?`, l.subject)
+			stored, err = outbox(tx, `subject = ?`, l.subject)
 		}
 		return err
 	})
@@ -154,19 +158,19 @@ func (w *Wallet) post(ctx context.Context, t client.Transport, l letter) (Purcha
 	return purchase, err
 }
 
-func (l letter) redemption() *wire.Request {
+func (l message) redemption() *wire.Request {
 	return &wire.Request{Operation: &wire.Request_Redeem{Redeem: &wire.Redeem{Id: l.id, SealedVoucher: l.sealed}}}
 }
 
-func (w *Wallet) redeemQuietly(ctx context.Context, t client.Transport, l letter) error {
-	_, _, err := w.exchange(ctx, t, l.redemption(), func(tx *sqldb.Tx, answer *wire.Answer) error {
+func (w *Wallet) redeemQuietly(ctx context.Context, t client.Transport, l message) error {
+	_, _, err := w.deliver(ctx, t, l.redemption(), func(tx *sqldb.Tx, answer *wire.Answer) error {
 		return tx.Exec(`DELETE FROM outbox WHERE id = ? AND ?`, l.id, answer.Refusal == nil)
 	})
 	return err
 }
 
-// send delivers a letter, which leaves the outbox in the commit that stores its answer.
-func (w *Wallet) send(ctx context.Context, t client.Transport, l letter) (purchase Purchase, more bool, err error) {
+// send delivers a message, which leaves the outbox in the commit that stores its answer.
+func (w *Wallet) send(ctx context.Context, t client.Transport, l message) (purchase Purchase, more bool, err error) {
 	request := l.redemption()
 	if l.sealed == nil {
 		owned, err := w.Licence(ctx, ids.ItemID(l.subject))
@@ -175,7 +179,7 @@ func (w *Wallet) send(ctx context.Context, t client.Transport, l letter) (purcha
 		}
 		request.Operation = &wire.Request_Order{Order: &wire.Order{Id: l.id, Item: l.subject, Price: int64(l.price), Licence: owned.Signed}}
 	}
-	answer, more, err := w.exchange(ctx, t, request, func(tx *sqldb.Tx, answer *wire.Answer) (err error) {
+	answer, more, err := w.deliver(ctx, t, request, func(tx *sqldb.Tx, answer *wire.Answer) (err error) {
 		if l.sealed == nil && answer.Refusal == nil {
 			if purchase, err = w.takeGrant(tx, l, answer.Grant); err != nil {
 				return err
@@ -189,7 +193,7 @@ func (w *Wallet) send(ctx context.Context, t client.Transport, l letter) (purcha
 	return purchase, more, err
 }
 
-func (w *Wallet) takeGrant(tx *sqldb.Tx, order letter, grant *wire.Grant) (Purchase, error) {
+func (w *Wallet) takeGrant(tx *sqldb.Tx, order message, grant *wire.Grant) (Purchase, error) {
 	l, err := w.openLicence(w.provider(), grant.GetLicence())
 	if err != nil {
 		return Purchase{}, err
@@ -208,7 +212,8 @@ func (w *Wallet) takeGrant(tx *sqldb.Tx, order letter, grant *wire.Grant) (Purch
 		if ticket.Buyer != w.account || ticket.Root != l.Root {
 			return Purchase{}, wire.Invalid(&wire.Ticket{}, "it is for another purchase")
 		}
-		if err := tx.Exec(`INSERT OR IGNORE INTO tickets (id, root, size, signed) VALUES (?, ?, ?, ?)`, ticket.ID[:], ticket.Root[:], ticket.Size, ticket.Signed); err != nil {
+		if err := tx.Exec(`INSERT OR IGNORE INTO tickets (id, root, size, signed) VALUES (?, ?, ?, ?)`,
+			ticket.ID[:], ticket.Root[:], ticket.Size, ticket.Signed); err != nil {
 			return Purchase{}, err
 		}
 	}

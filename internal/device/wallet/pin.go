@@ -14,8 +14,8 @@ import (
 	"passalong/internal/protocol/ids"
 	"passalong/internal/protocol/wire"
 	"passalong/internal/system/durable"
-	"passalong/internal/system/sqldb"
-	"passalong/internal/text/hint"
+	"passalong/internal/text/plain"
+	"passalong/internal/text/problem"
 )
 
 // pinFile holds a second copy of the pin, so that damaged books still know whom to ask.
@@ -62,7 +62,7 @@ func readPinFile(dir string) (stored storedPin, err error) {
 	case json.Unmarshal(data, &stored) != nil:
 		return storedPin{}, corrupt(fmt.Errorf("%s cannot be read", path))
 	case stored.Format > pinFormat:
-		return storedPin{}, sqldb.Newer(path, stored.Format, pinFormat)
+		return storedPin{}, durable.Newer(path, stored.Format, pinFormat)
 	}
 	return stored, nil
 }
@@ -83,8 +83,7 @@ func (w *Wallet) loadPin(ctx context.Context) error {
 	case err != nil:
 		return corrupt(err)
 	case stored.Account != w.account:
-		return hint.With(fmt.Errorf("the books in %s are those of %.60q, not of this device's key", w.dir, stored.Account),
-			`put back the key that goes with them, or restore a backup into a new folder`)
+		return errOtherKey.With(problem.Values{"dir": w.dir, "account": plain.Cut(string(stored.Account), 60)})
 	case !inBooks:
 		return w.setPin(ctx, Pin{terms, stored.URL})
 	}
@@ -122,6 +121,12 @@ func (w *Wallet) takeTerms(ctx context.Context, signed []byte) error {
 		return err
 	}
 	return w.setPin(ctx, Pin{terms, pin.URL})
+}
+
+// JoinOffline pins a provider that is out of reach, by terms whose key the
+// caller has checked. The account opens with the first request that arrives.
+func (w *Wallet) JoinOffline(ctx context.Context, terms client.Terms, url string) error {
+	return w.setPin(ctx, Pin{Terms: terms, URL: url})
 }
 
 // Join pins the provider that answers at link, and opens the account there.

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"passalong/internal/protocol/client"
 	"passalong/internal/protocol/wire"
@@ -13,9 +12,6 @@ import (
 	"passalong/internal/text/plain"
 	"passalong/pricing"
 )
-
-// licencesAtOnce keeps a request within a message, however long the titles.
-const licencesAtOnce = 400
 
 // A Settlement is what one call of Settle did.
 type Settlement struct {
@@ -39,20 +35,8 @@ func (w *Wallet) Settle(ctx context.Context, t client.Transport) (Settlement, er
 }
 
 func (w *Wallet) settle(ctx context.Context, t client.Transport, s *Settlement) error {
-	// A second round is for a provider that turns out to have gone back.
-	for range 2 {
-		if err := w.handIn(ctx, t, s); err != nil {
-			return err
-		}
-		if err := w.emptyOutbox(ctx, t, s); err != nil {
-			return err
-		}
-		p, err := w.position(w.db.At(ctx))
-		if err != nil || !p.mustPresent {
-			return err
-		}
-		s.WentBack = true
-		if err := w.present(ctx, t, p); err != nil {
+	for _, step := range []func(context.Context, client.Transport, *Settlement) error{w.handIn, w.remind, w.emptyOutbox, w.remind} {
+		if err := step(ctx, t, s); err != nil {
 			return err
 		}
 	}
@@ -68,7 +52,8 @@ func (w *Wallet) handIn(ctx context.Context, t client.Transport, s *Settlement) 
 		var r row
 		var ticket, receipt []byte
 		err := w.db.At(ctx).Get(`SELECT rowid, bytes, worth, signed_ticket, receipt FROM claims WHERE rowid IN (
-			SELECT rowid FROM claims INDEXED BY claims_unsettled WHERE bytes > settled_bytes AND rowid > ? ORDER BY rowid LIMIT ?) ORDER BY rowid`, after, wire.MaxClaims).Each(func() error {
+			SELECT rowid FROM claims INDEXED BY claims_unsettled WHERE bytes > settled_bytes AND rowid > ? ORDER BY rowid LIMIT ?) ORDER BY rowid`,
+			after, wire.MaxClaims).Each(func() error {
 			rows, claims = append(rows, r), append(claims, &wire.Claim{Ticket: ticket, Receipt: receipt})
 			return nil
 		}, &r.id, &r.bytes, &r.worth, &ticket, &receipt)
@@ -109,7 +94,7 @@ func (w *Wallet) handIn(ctx context.Context, t client.Transport, s *Settlement) 
 }
 
 func (w *Wallet) emptyOutbox(ctx context.Context, t client.Transport, s *Settlement) error {
-	waiting, err := letters(w.db.At(ctx), `true`)
+	waiting, err := outbox(w.db.At(ctx), `true`)
 	if err != nil {
 		return err
 	}
@@ -118,7 +103,9 @@ func (w *Wallet) emptyOutbox(ctx context.Context, t client.Transport, s *Settlem
 		var purchase Purchase
 		purchase, more, err = w.send(ctx, t, l)
 		if _, refused := errors.AsType[*client.Refusal](err); refused {
-			s.Refused = append(s.Refused, err)
+			if l.price != cancelledPrice {
+				s.Refused = append(s.Refused, err)
+			}
 		} else if err != nil {
 			return err
 		} else if l.sealed == nil && !l.renewal {
@@ -129,24 +116,6 @@ func (w *Wallet) emptyOutbox(ctx context.Context, t client.Transport, s *Settlem
 		return w.catchUp(ctx, t)
 	}
 	return nil
-}
-
-// present shows every licence to a provider whose books went back.
-func (w *Wallet) present(ctx context.Context, t client.Transport, p position) error {
-	licences, err := sqldb.Column[[]byte](w.db.At(ctx).Get(`SELECT signed FROM licences ORDER BY rowid`))
-	if err != nil {
-		return err
-	}
-	for batch := range slices.Chunk(licences, licencesAtOnce) {
-		answer, _, err := w.exchange(ctx, t, &wire.Request{Operation: &wire.Request_Present{Present: &wire.Present{Licences: batch}}}, nil)
-		if err != nil {
-			return err
-		}
-		if answer.Refusal != nil {
-			return client.Refused(client.Code(answer.Refusal.Code), answer.Refusal.Message)
-		}
-	}
-	return w.exec(ctx, `UPDATE membership SET must_present = 0 WHERE went_back = ?`, p.wentBack)
 }
 
 // Unsettled reports whether Settle has anything to send.

@@ -102,7 +102,8 @@ func openClaim(provider ids.Provider, ticket, receipt []byte) (c Claim, err erro
 func (w *Wallet) Undelivered(ctx context.Context, to ids.Account) ([]Claim, error) {
 	var list []Claim
 	var ticket, receipt []byte
-	err := w.db.At(ctx).Get(`SELECT t.signed, r.signed FROM receipts r JOIN tickets t ON t.id = r.ticket WHERE r.delivered = 0 AND instr(r.route, ?)`, to).Each(func() error {
+	err := w.db.At(ctx).Get(`SELECT t.signed, r.signed FROM receipts r JOIN tickets t ON t.id = r.ticket
+		WHERE r.delivered = 0 AND instr(r.route, ?)`, to).Each(func() error {
 		c, err := openClaim(w.provider(), ticket, receipt)
 		if err != nil {
 			return corrupt(err)
@@ -115,5 +116,6 @@ func (w *Wallet) Undelivered(ctx context.Context, to ids.Account) ([]Claim, erro
 
 // Delivered notes that a receipt has been stored on its route.
 func (w *Wallet) Delivered(ctx context.Context, r ledger.Receipt) error {
-	return w.exec(ctx, `UPDATE receipts SET delivered = 1 WHERE ticket = ? AND route = ? AND bytes <= ? AND delivered = 0`, r.Ticket[:], r.Route.String(), r.Bytes)
+	return w.exec(ctx, `UPDATE receipts SET delivered = 1 WHERE ticket = ? AND route = ? AND bytes <= ? AND delivered = 0`,
+		r.Ticket[:], r.Route.String(), r.Bytes)
 }

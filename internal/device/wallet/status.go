@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"passalong/internal/protocol/wire"
 	"passalong/internal/system/sqldb"
 	"passalong/ledger"
 	"passalong/pricing"
@@ -16,11 +17,13 @@ type Status struct {
 	Balance, Earned pricing.Money
 	// Pending is what buyers have signed for and the provider has not yet paid.
 	Pending pricing.Money
-	// Owed is the shortfall from signing beyond a ticket's budget.
+	// Owed is the shortfall from signing beyond a ticket's budget, or from spending twice while the provider's books were behind.
 	Owed pricing.Money
 	AsOf time.Time
 	// WentBack is when the provider last turned out to have lost entries.
 	WentBack time.Time
+	// Twin is when another device was last noticed using this account, if that was in the last week.
+	Twin time.Time
 }
 
 // Status sums no ledger, and needs no network.
@@ -34,21 +37,26 @@ func (w *Wallet) Status(ctx context.Context) (s Status, err error) {
 		if p.wentBack != 0 {
 			s.WentBack = time.Unix(0, p.wentBack).Truncate(time.Second)
 		}
+		if s.Twin, err = twinSeen(tx); err != nil {
+			return err
+		}
 		return tx.Get(`SELECT ? + coalesce(sum(worth - settled_worth), 0) FROM claims WHERE bytes > settled_bytes`, p.statement.Due).Scan(&s.Pending)
 	})
 	return s, err
 }
 
-func eachEntry(tx *sqldb.Tx, visit func(ledger.Entry) error, rest string, args ...any) error {
+// eachEntry visits the entries of a table, with any clauses after its name.
+func eachEntry(tx *sqldb.Tx, visit func(ledger.Entry) error, from string, args ...any) error {
 	var e ledger.Entry
 	var unix int64
-	return tx.Get(`SELECT seq, time, kind, amount, balance, item FROM entries `+rest, args...).Each(func() error {
+	return tx.Get(`SELECT seq, time, kind, amount, balance, item FROM `+from, args...).Each(func() error {
 		e.Time = time.Unix(unix, 0)
 		return visit(e)
 	}, &e.Seq, &unix, &e.Kind, &e.Amount, &e.Balance, &e.Item)
 }
 
 // Entries returns up to limit entries, or all for 0, newest first: those before a Seq, or the newest for 0.
+// They come without the provider's tags.
 func (w *Wallet) Entries(ctx context.Context, before int64, limit int) (list []ledger.Entry, err error) {
 	if before <= 0 {
 		before = math.MaxInt64
@@ -57,9 +65,10 @@ func (w *Wallet) Entries(ctx context.Context, before int64, limit int) (list []l
 		limit = -1
 	}
 	err = eachEntry(w.db.At(ctx), func(e ledger.Entry) error {
+		e.Item, _ = wire.SplitItem(e.Item)
 		list = append(list, e)
 		return ctx.Err()
-	}, `WHERE seq < ? ORDER BY seq DESC LIMIT ?`, before, limit)
+	}, `entries WHERE seq < ? ORDER BY seq DESC LIMIT ?`, before, limit)
 	return list, err
 }
 
@@ -73,7 +82,8 @@ type Day struct {
 func (w *Wallet) Earnings(ctx context.Context, since time.Time) (days []Day, err error) {
 	var quarter int64 // every zone's days start on a quarter of an hour
 	var amount pricing.Money
-	err = w.db.At(ctx).Get(`SELECT time / 900, sum(amount) FROM entries WHERE time >= ? AND kind IN (?, ?) GROUP BY 1`, since.Unix(), ledger.Rebate, ledger.Relay).Each(func() error {
+	err = w.db.At(ctx).Get(`SELECT time / 900, sum(amount) FROM entries WHERE time >= ? AND kind IN (?, ?) GROUP BY 1`,
+		since.Unix(), ledger.Rebate, ledger.Relay).Each(func() error {
 		year, month, day := time.Unix(quarter*900, 0).In(since.Location()).Date()
 		date := time.Date(year, month, day, 0, 0, 0, 0, since.Location())
 		i, found := slices.BinarySearchFunc(days, date, func(d Day, t time.Time) int { return d.Date.Compare(t) })
@@ -84,4 +94,8 @@ func (w *Wallet) Earnings(ctx context.Context, since time.Time) (days []Day, err
 		return nil
 	}, &quarter, &amount)
 	return days, err
+}
+
+func encodeEntry(e ledger.Entry) *wire.Entry {
+	return &wire.Entry{Seq: e.Seq, Time: e.Time.Unix(), Kind: string(e.Kind), Amount: int64(e.Amount), Balance: int64(e.Balance), Item: string(e.Item)}
 }

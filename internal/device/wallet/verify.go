@@ -54,7 +54,7 @@ func (w *Wallet) verifyChain(tx *sqldb.Tx, v *Verified) error {
 	err = eachEntry(tx, func(e ledger.Entry) (err error) {
 		chain, err = chain.Append(e)
 		return sound("an entry", err, true)
-	}, `ORDER BY seq`)
+	}, `entries ORDER BY seq`)
 	if err != nil {
 		return err
 	}

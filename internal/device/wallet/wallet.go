@@ -10,7 +10,6 @@ import (
 	"crypto/ed25519"
 	"embed"
 	"errors"
-	"fmt"
 	"os"
 	"path/filepath"
 	"sync"
@@ -19,7 +18,7 @@ import (
 	"passalong/internal/protocol/ids"
 	"passalong/internal/protocol/wire"
 	"passalong/internal/system/sqldb"
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 )
 
 //go:embed migrations
@@ -29,7 +28,7 @@ const booksFile = "books.db"
 
 var (
 	// ErrCorrupt reports damaged books. See [Recover].
-	ErrCorrupt = errors.New("the books are damaged")
+	ErrCorrupt = problem.Define("device.books-damaged", "the books are damaged: {cause}")
 	// ErrNotOwned reports an item or a version with no licence.
 	ErrNotOwned = errors.New("the item is not owned")
 	// ErrNoTicket reports a version with no ticket, as after a restore. Holders serve it as a courtesy.
@@ -37,16 +36,22 @@ var (
 	// ErrNothingToSign reports a ticket with no budget, or no bytes left.
 	ErrNothingToSign = errors.New("the ticket has no bytes left to sign for")
 	// ErrWaiting reports an order or a voucher that is stored, and goes out with the next settlement.
-	ErrWaiting = errors.New("is waiting")
+	ErrWaiting = problem.Define("device.waiting", "{what} is waiting: {cause}")
+	// ErrNotJoined reports that there is no provider yet.
+	ErrNotJoined = problem.Define("device.not-joined", "this device has not joined a provider")
 
-	errNotJoined = hint.With(errors.New("this device has not joined a provider"), `run "passalong join LINK"`)
+	errNotWaiting    = problem.Define("device.not-waiting", "no order for {item:q} is waiting")
+	errVoucherForm   = problem.Define("device.voucher-form", "{cause}")
+	errOtherKey      = problem.Define("device.other-key", "the books in {dir} are those of {account:q}, not of this device's key")
+	errBackupDamaged = problem.Define("device.backup-damaged", "the backup is damaged: {cause}")
+	errOtherBackup   = problem.Define("device.other-backup", "the backup is of another account or another provider")
 )
 
 func corrupt(cause error) error {
 	if errors.Is(cause, ErrCorrupt) {
 		return cause
 	}
-	return fmt.Errorf("%w: %w", ErrCorrupt, cause)
+	return ErrCorrupt.Wrap(cause, nil)
 }
 
 // A Wallet is safe for concurrent use.
@@ -58,6 +63,10 @@ type Wallet struct {
 	account ids.Account
 	pin     atomic.Pointer[Pin]
 	pinning sync.Mutex
+
+	reminding chan struct{} // held while a provider that went back is shown what it lost
+	run       []byte
+	runStored atomic.Bool
 }
 
 func openBooks(ctx context.Context, path string, create bool) (*sqldb.DB, error) {
@@ -76,7 +85,10 @@ func Open(dir string, key ed25519.PrivateKey) (*Wallet, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &Wallet{db: db, dir: dir, key: key, box: wire.BoxOf(key), account: ids.AccountOf(wire.Public(key))}
+	w := &Wallet{
+		db: db, dir: dir, key: key, box: wire.BoxOf(key), account: ids.AccountOf(wire.Public(key)),
+		reminding: make(chan struct{}, 1), run: wire.NewID(),
+	}
 	if err := w.loadPin(ctx); err != nil {
 		_ = db.Close() // the first failure says it all
 		return nil, err

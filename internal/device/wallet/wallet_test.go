@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"passalong/internal/device/wallet"
+	"passalong/internal/protocol/client"
 	"passalong/internal/protocol/ids"
 	"passalong/internal/provider"
 	"passalong/internal/testkit/providertest"
@@ -100,7 +101,7 @@ func TestLatestReceiptGoesAgainUntilItIsDelivered(t *testing.T) {
 func TestReceiptThatArrivesDuringASettlementStaysPending(t *testing.T) {
 	s := newScene(t)
 	s.buyer.MustPay(s.ticket, 300, s.holder)
-	settled := must(s.holder.Settle(t.Context(), providertest.Transport(func(ctx context.Context, request []byte) ([]byte, error) {
+	settled := must(s.holder.Settle(t.Context(), client.TransportFunc(func(ctx context.Context, request []byte) ([]byte, error) {
 		s.buyer.MustPay(s.ticket, 900, s.holder)
 		return s.Exchange(ctx, request)
 	})))(t)
@@ -115,7 +116,7 @@ func TestReceiptThatArrivesDuringASettlementStaysPending(t *testing.T) {
 func TestSlowAnswerDoesNotUndoANewerOne(t *testing.T) {
 	s := newScene(t)
 	var once sync.Once
-	settled := must(s.buyer.Settle(t.Context(), providertest.Transport(func(ctx context.Context, request []byte) ([]byte, error) {
+	settled := must(s.buyer.Settle(t.Context(), client.TransportFunc(func(ctx context.Context, request []byte) ([]byte, error) {
 		defer once.Do(func() { s.buyer.MustBuy(s.Sell("Other", nil, dollar).ID) })
 		return s.Exchange(ctx, request)
 	})))(t)
