@@ -31,7 +31,8 @@ func BenchmarkGroup(b *testing.B) {
 // BenchmarkGrowth keeps the density and each device's requests as they are while the
 // moving devices grow tenfold. Work on all pairs would make a request ten times dearer.
 func BenchmarkGrowth(b *testing.B) {
-	for _, sets := range [][]string{{"scheme=partition", "policy=split"}, {"scheme=partition", "policy=auto"}, {"scheme=coca", "policy=lru"}, {"scheme=zc", "policy=luv"}, {"scheme=cbcc", "policy=lfu-min"}, {"scheme=flood", "policy=lru", "hops=2"}} {
+	for _, sets := range [][]string{{"scheme=partition", "policy=split"}, {"scheme=partition", "policy=auto"}, {"scheme=coca", "policy=lru"},
+		{"scheme=zc", "policy=luv"}, {"scheme=cbcc", "policy=lfu-min"}, {"scheme=flood", "policy=lru", "hops=2"}} {
 		for _, devices := range []int{1000, 10_000} {
 			b.Run(fmt.Sprint(sets[0], "/", sets[1], "/", devices), func(b *testing.B) {
 				side := 55 * math.Sqrt(float64(devices)) // about ten neighbours

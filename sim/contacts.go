@@ -15,6 +15,8 @@ type Contacts struct {
 	Contacts       int     `json:"contacts"`
 	ContactSeconds float64 `json:"contact_seconds"`
 	SpanSeconds    float64 `json:"span_seconds"` // from the first contact's start to the last one's end
+	// SkippedLines counts those that gave no sighting, other than a header.
+	SkippedLines int `json:"skipped_lines"`
 }
 
 // ReadContacts reads a trace in the SocioPatterns, Cambridge Haggle or ONE format,
@@ -29,5 +31,7 @@ func ReadContacts(path string, stdin io.Reader) (Contacts, error) {
 	if err != nil {
 		return Contacts{}, err
 	}
-	return Contacts{string(t.Format), t.Devices, t.Contacts, t.Seconds, t.Span}, nil
+	return Contacts{
+		Format: string(t.Format), Devices: t.Devices, Contacts: t.Contacts, ContactSeconds: t.Seconds, SpanSeconds: t.Span, SkippedLines: t.Skipped,
+	}, nil
 }

@@ -20,7 +20,7 @@ func (r *Result) WriteHTML(w io.Writer) error {
 		Title: "Cost study: " + r.name,
 		Intro: "Cd is what one download from the origin costs the provider. Each figure is a mean over independent runs. " +
 			"A ± or a whisker gives its 95% interval, where there was more than one run.",
-		Sections: []report.Section{{Heading: "Results", Table: r.Table()}},
+		Sections: []report.Section{{Heading: "Results", Table: r.Table(), List: r.Notes}},
 	}
 	if len(r.Rows) > 0 {
 		page.Sections = append(page.Sections, r.chartSection(), report.Section{Heading: "All measures", Table: r.fullTable()})
@@ -113,7 +113,8 @@ func (r Row) charts() []report.Chart {
 	}
 	return []report.Chart{{
 		Title: "Where requests are answered", XLabel: "Answered by", YLabel: "Share", Bars: true, X: []string{"own cache", "other devices", "origin"},
-		Series: []report.Series{series("of requests", "local_hit", "nearby_hit", "origin"), series("of bytes", "local_byte_hit", "nearby_byte_hit", "origin_byte")},
+		Series: []report.Series{series("of requests", "local_hit", "nearby_hit", "origin"),
+			series("of bytes", "local_byte_hit", "nearby_byte_hit", "origin_byte")},
 	}, {
 		Title: "What a request costs the provider", XLabel: "Measure", YLabel: "Cd a request", Bars: true, X: []string{"cost", "saving"},
 		Series: []report.Series{series("", "cost", "saving")},

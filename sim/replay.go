@@ -6,17 +6,18 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"time"
 
 	"passalong/cache"
-	"passalong/internal/text/hint"
-	"passalong/internal/text/textfile"
+	"passalong/internal/text/problem"
 	"passalong/sim/internal/trace"
 )
 
 // ReplayOptions says which trace to replay, and through what cache.
 type ReplayOptions struct {
-	// Path is the trace: one key a line or a table, plain, gzip or zstd. "-" reads Stdin.
+	// Path is the trace: one key a line, a table, a web server's log or libCacheSim's
+	// oracleGeneral; plain, gzip or zstd. "-" reads Stdin.
 	Path  string
 	Stdin io.Reader
 
@@ -30,6 +31,11 @@ type ReplayOptions struct {
 	KeyColumn, SizeColumn, TimeColumn string
 	// Lines takes each whole line as a key, whatever it holds.
 	Lines bool
+	// TimeFormat settles times that can be read in two ways, as the scenario key time_format does.
+	TimeFormat string
+
+	// Note, unless nil, is told what the file was taken for, which columns were used, and what was skipped.
+	Note func(string)
 }
 
 // ReplayResult counts a replay's requests. Without sizes, each counts as one byte.
@@ -53,42 +59,38 @@ func Replay(ctx context.Context, opts ReplayOptions) (ReplayResult, error) {
 	opts.Cache.NextUse = func(cache.Key) int64 { return r.nextUse }
 	var err error
 	if r.cache, err = cache.New(opts.Cache); err != nil {
-		return ReplayResult{}, hint.Usage(err)
+		return ReplayResult{}, problem.Usage(err)
 	}
-	columns := trace.Options{Key: opts.KeyColumn, Size: opts.SizeColumn, Time: opts.TimeColumn, User: "none", Lines: opts.Lines}
-	switch opts.Cache.Policy {
-	case cache.LUV, cache.Correlation: // the only ones that go by the clock
-	case cache.Split, cache.Benefit, cache.Auto:
+	columns := trace.Options{
+		Key: opts.KeyColumn, Size: opts.SizeColumn, Time: opts.TimeColumn, User: "none", TimeFormat: opts.TimeFormat, Lines: opts.Lines,
+	}
+	policy := opts.Cache.Policy
+	if policy == cache.Split || policy == cache.Benefit || policy == cache.Auto || policy.Registered() {
 		r.tags = newRecentSales(r.cache)
-		fallthrough
-	default:
+	}
+	if policy != cache.LUV && policy != cache.Correlation && !policy.Registered() { // only these may go by the clock
 		columns.Time = cmp.Or(columns.Time, "none")
 	}
 
-	file, err := textfile.Open(opts.Path, opts.Stdin)
+	requests, err := trace.Open(opts.Path, opts.Stdin, columns)
 	if err != nil {
 		return ReplayResult{}, err
 	}
-	defer file.Close()
-	requests, err := trace.NewReader(file, columns)
-	if err != nil {
-		return ReplayResult{}, err
+	defer requests.Close()
+	r.timed, r.result.Sized = requests.Has.Time, requests.Has.Size
+	if opts.Bytes && !requests.Has.Size {
+		return ReplayResult{}, errNoSizeColumn.With(problem.Values{"file": requests.Name})
 	}
-	r.timed, r.result.Sized = requests.HasTime(), requests.HasSize()
-	if opts.Bytes && !requests.HasSize() {
-		return ReplayResult{}, hint.With(fmt.Errorf("the capacity is in bytes, but %s has no size column", file.Name()),
-			"name one with --size-column, or give the capacity as a bare number of objects")
-	}
-	if opts.Cache.Policy == cache.Belady {
-		err = r.withForesight(ctx, requests)
+	if policy == cache.Belady {
+		err = r.replayWithNextUses(ctx, requests)
 	} else {
-		err = r.read(ctx, requests, r.request)
+		err = r.read(ctx, requests, r.requestAll)
 	}
-	if err != nil {
+	if err := cmp.Or(err, r.cache.Err()); err != nil {
 		return ReplayResult{}, err
 	}
-	if r.result.Requests == 0 {
-		return ReplayResult{}, fmt.Errorf("%s holds no requests", file.Name())
+	if opts.Note != nil {
+		opts.Note(requests.Summary())
 	}
 	return r.result, nil
 }
@@ -102,57 +104,77 @@ type replay struct {
 	result       ReplayResult
 }
 
-// read counts each request and passes it to use.
-func (r *replay) read(ctx context.Context, requests *trace.Reader, use func(trace.Request)) error {
-	for requests.Scan() {
-		req := requests.Request()
-		if r.result.Bytes > math.MaxInt64-req.Size {
-			return requests.Errorf("the sizes add up to more than 8 EiB")
+// read counts the requests, and passes them to use a batch at a time.
+func (r *replay) read(ctx context.Context, requests *trace.Reader, use func([]trace.Request)) error {
+	room := make([]trace.Request, 1024)
+	for ctx.Err() == nil {
+		batch, err := requests.Read(room)
+		if err != nil || len(batch) == 0 {
+			return cmp.Or(ctx.Err(), err)
 		}
-		r.result.Bytes += req.Size
-		if r.result.Requests++; r.result.Requests%(1<<14) == 0 && ctx.Err() != nil {
-			return ctx.Err()
+		for i := range batch {
+			if r.result.Bytes > math.MaxInt64-batch[i].Size {
+				return fmt.Errorf("%s: the sizes add up to more than 8 EiB", requests.Name)
+			}
+			r.result.Bytes += batch[i].Size
 		}
-		use(req)
+		r.result.Requests += int64(len(batch))
+		use(batch)
 	}
-	return cmp.Or(ctx.Err(), requests.Err())
+	return ctx.Err()
 }
 
-func (r *replay) request(req trace.Request) {
+func (r *replay) requestAll(batch []trace.Request) {
+	var keys [32]cache.Key
+	for next := range slices.Chunk(batch, len(keys)) {
+		for i := range next {
+			keys[i] = cache.Key(next[i].Key)
+		}
+		r.cache.Prefetch(keys[:len(next)])
+		for i := range next {
+			r.request(&next[i])
+		}
+	}
+}
+
+func (r *replay) request(req *trace.Request) {
 	if r.timed {
 		r.now = max(r.now, req.Time)
 	} else {
 		r.now += time.Second
 	}
-	item := cache.Item{Key: cache.Key(req.Key), Size: 1}
+	key, tag := cache.Key(req.Key), 0.0
 	if r.tags != nil {
-		item.Popularity = r.tags.sell(item.Key)
+		tag = r.tags.sell(key)
 	}
-	if r.cache.Access(item.Key, r.now) {
+	if r.cache.Access(key, r.now) {
 		return
 	}
 	r.result.Misses++
 	r.result.MissedBytes += req.Size
+	size := int64(1)
 	if r.bytes {
-		item.Size = req.Size
+		size = req.Size
 	}
-	r.cache.Offer(item, r.now)
+	r.cache.Offer(cache.Item{Key: key, Size: size, Popularity: tag}, r.now)
 }
 
-// withForesight reads the whole trace, so as to know each key's next use.
-func (r *replay) withForesight(ctx context.Context, requests *trace.Reader) error {
+// replayWithNextUses reads the whole trace, so as to know each key's next use.
+func (r *replay) replayWithNextUses(ctx context.Context, requests *trace.Reader) error {
 	type step struct {
 		key        uint64
 		size, next int64
 	}
 	var steps []step
 	latest := map[uint64]int{}
-	err := r.read(ctx, requests, func(req trace.Request) {
-		if i, ok := latest[req.Key]; ok {
-			steps[i].next = int64(len(steps))
+	err := r.read(ctx, requests, func(batch []trace.Request) {
+		for _, req := range batch {
+			if i, ok := latest[req.Key]; ok {
+				steps[i].next = int64(len(steps))
+			}
+			latest[req.Key] = len(steps)
+			steps = append(steps, step{req.Key, req.Size, math.MaxInt64})
 		}
-		latest[req.Key] = len(steps)
-		steps = append(steps, step{req.Key, req.Size, math.MaxInt64})
 	})
 	if err != nil {
 		return err
@@ -162,7 +184,7 @@ func (r *replay) withForesight(ctx context.Context, requests *trace.Reader) erro
 			return ctx.Err()
 		}
 		r.nextUse = s.next
-		r.request(trace.Request{Key: s.key, Size: s.size})
+		r.request(&trace.Request{Key: s.key, Size: s.size})
 	}
 	return nil
 }

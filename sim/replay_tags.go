@@ -33,7 +33,8 @@ func (s *recentSales) age() {
 	s.period = max(s.period, 1024, 16*s.cache.Len())
 	s.left = s.period
 	for key, n := range s.counts {
-		if s.counts[key] = n / 2; n < 2 {
+		s.counts[key] = n / 2
+		if n < 2 {
 			delete(s.counts, key)
 		}
 	}

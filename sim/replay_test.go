@@ -4,18 +4,24 @@ import (
 	"bytes"
 	"math"
 	"math/rand/v2"
-	"os"
 	"strconv"
 	"strings"
 	"testing"
 
 	"passalong/cache"
+	"passalong/internal/testkit/testenv"
 	"passalong/sim"
 )
 
 // The counts are those of libCacheSim at commit aa0fc40, with no warm-up.
 func TestReplayMissesAsOftenAsLibCacheSim(t *testing.T) {
 	policies := []cache.Policy{cache.LRU, cache.LFU, cache.Sieve, cache.GDSF, cache.Belady}
+	const sources = "web07.txt is cache2k's trace Web07, one key a line; " +
+		"epa-get200.csv is the successful GETs of the Internet Traffic Archive's EPA-HTTP, as time,user,object,size"
+	paths := map[string]string{
+		"web07.txt":      testenv.PublicData(t, "web07.txt", sources),
+		"epa-get200.csv": testenv.PublicData(t, "epa-get200.csv", sources),
+	}
 	for _, c := range []struct {
 		file     string
 		capacity int64
@@ -27,10 +33,7 @@ func TestReplayMissesAsOftenAsLibCacheSim(t *testing.T) {
 		{"epa-get200.csv", 256 << 10, true, []int64{21646, 19087, 19744, 16701}},
 		{"epa-get200.csv", 2 << 20, true, []int64{15038, 12453, 13119, 9303}},
 	} {
-		path := "../../shared/data/" + c.file
-		if _, err := os.Stat(path); err != nil {
-			t.Skipf("needs a public trace: %v", err)
-		}
+		path := paths[c.file]
 		for i, want := range c.misses {
 			got, err := sim.Replay(t.Context(), sim.ReplayOptions{Path: path, Bytes: c.bytes, Cache: cache.Config{Policy: policies[i], Capacity: c.capacity}})
 			slack := 0.0

@@ -16,6 +16,12 @@ type Claim struct {
 	Claim    string `json:"claim"`
 	Measured string `json:"measured"`
 	Holds    bool   `json:"holds"`
+	// Verdict is "holds", "does not hold", "cannot hold as printed" or "not tested".
+	Verdict string `json:"verdict"`
+	// Reason is the arithmetic, a reason with the run that tested it, or a guess that says it is one.
+	Reason string `json:"reason,omitempty"`
+	// Ours says that it rests on a correction or a default of Passalong's, so it is not the paper's claim.
+	Ours bool `json:"ours"`
 }
 
 // Reproduction is the outcome of the papers' experiments.
@@ -36,22 +42,27 @@ func Reproduce(ctx context.Context, names []string, progress func(done, total in
 	r := &Reproduction{}
 	for _, f := range findings {
 		for _, v := range f.Verdicts {
-			r.Claims = append(r.Claims, Claim{f.Paper, v.Section, v.Claim, v.Measured, v.Holds})
+			r.Claims = append(r.Claims, Claim{
+				Paper: f.Paper, Section: v.Section, Claim: v.Claim, Measured: v.Measured,
+				Holds: v.Outcome == report.Holds, Verdict: string(v.Outcome), Reason: v.Reason, Ours: v.Ours,
+			})
 		}
 		r.sections = append(r.sections, f.Section)
 	}
 	return r, nil
 }
 
-// Summary says how many of the claims hold.
+// Summary counts the papers' own claims by their verdicts.
 func (r *Reproduction) Summary() string {
-	held := 0
+	counts, all := map[report.Outcome]int{}, 0
 	for _, c := range r.Claims {
-		if c.Holds {
-			held++
+		if !c.Ours {
+			counts[report.Outcome(c.Verdict)]++
+			all++
 		}
 	}
-	return fmt.Sprintf("%d of %d claims hold.", held, len(r.Claims))
+	return fmt.Sprintf("%d of %d claims hold. Do not hold: %d. Cannot hold as printed: %d. Not tested: %d.",
+		counts[report.Holds], all, counts[report.Fails], counts[report.CannotHold], counts[report.Untested])
 }
 
 // WriteHTML writes one self-contained page: each paper's claims, charts and scenario.

@@ -18,6 +18,8 @@ import (
 type Result struct {
 	Swept []string // the keys that have several values
 	Rows  []Row
+	// Notes says how each file was read, and which keys did nothing.
+	Notes []string
 
 	name, toml string
 }

@@ -12,7 +12,7 @@ import (
 	"context"
 	"fmt"
 
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 	"passalong/sim/internal/engine"
 )
 
@@ -31,7 +31,7 @@ func Run(ctx context.Context, s *Scenario, opts Options) (*Result, error) {
 		opts.Shard, opts.Shards = 1, 1
 	}
 	if opts.Shard < 1 || opts.Shard > opts.Shards {
-		return nil, hint.Usage(fmt.Errorf("there is no shard %d of %d: they count from 1", opts.Shard, opts.Shards))
+		return nil, problem.Usage(fmt.Errorf("there is no shard %d of %d: they count from 1", opts.Shard, opts.Shards))
 	}
 	rows, err := s.study.Rows()
 	if err != nil {
@@ -53,6 +53,7 @@ func Run(ctx context.Context, s *Scenario, opts Options) (*Result, error) {
 	for i, o := range outcomes {
 		result.Rows = append(result.Rows, newRow(rows[from+i].Settings, o))
 	}
+	result.Notes = append(planner.Notes(), result.idleKeys(s.study.Idle(rows))...)
 	return result, nil
 }
 

@@ -5,14 +5,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"runtime"
 	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
 
-	"passalong/cache"
+	"passalong/internal/testkit/testenv"
 	"passalong/pricing"
 	"passalong/sim"
 )
@@ -59,15 +58,11 @@ func TestSelfishDevicesRaiseTheCostAndOnlyAFewGain(t *testing.T) {
 	}
 }
 
-func TestRequestsAndRebatesAddUpInAnyScenario(t *testing.T) {
-	contacts := saved(t, "tij.dat", "20 1 2\n40 2 3\n40 3 4\n60 1 4\n60 5 6\n200 1 6\n220 2 5\n")
-	var policies []string
-	for _, p := range cache.Policies() {
-		policies = append(policies, "policy="+string(p))
-	}
+func TestEveryRequestIsAnsweredOnceAndRebatesAddUpInAnyScenario(t *testing.T) {
+	contacts := saved(t, "tij.dat", sixDevices)
 	choices := [][]string{
 		{"scheme=none", "scheme=partition", "scheme=zc", "scheme=cbcc", "scheme=coca", "scheme=grococa", "scheme=flood"},
-		policies,
+		everyPolicy(),
 		{"mobility=together", "mobility=static", "mobility=waypoint", "mobility=group", "contacts=" + contacts},
 		{"channel=free", "channel=pair", "channel=shared"},
 		{"tastes=same", "tastes=device", "tastes=group", "tastes=grid", "workload=correlated"},
@@ -76,16 +71,13 @@ func TestRequestsAndRebatesAddUpInAnyScenario(t *testing.T) {
 		{"ttl=0", "ttl=20s"}, {"update_every=0", "update_every=30s"}, {"validate=false", "validate=true"},
 		{"patience=0", "patience=15s"}, {"shift_every=0", "shift_every=10s"}, {"benefit_rates=known", "benefit_rates=learnt"},
 		{"selfish=0", "selfish=2"}, {"rational=0", "rational=2"}, {"free_riders=0", "free_riders=2"},
+		{"transfers=auto", "transfers=instant", "transfers=timed;bandwidth=10kbps"}, {"news_delay=0", "news_delay=30s"},
+		{"tags=requests", "tags=past", "tags=none"}, {"admission=scheme", "admission=spacing;delta=2"},
 	}
 	rapid.Check(t, func(draw *rapid.T) {
-		sets := []string{"requests=1000", "runs=1", "items=30", "interval=2s", "size_min=1KB", "size_max=5KB", "width=700", "height=500", "rebate_ratio=0.37", "relay_share=0.31"}
-		// rapid favours the first of a list, and every choice should come up as often.
-		pick := rapid.Uint64().Draw(draw, "choices")
-		for _, choice := range choices {
-			pick = pick*6364136223846793005 + 1442695040888963407
-			sets = append(sets, choice[int(pick>>33)%len(choice)])
-		}
-		draw.Log(sets)
+		sets := []string{"requests=1000", "runs=1", "items=30", "interval=2s", "size_min=1KB", "size_max=5KB",
+			"width=700", "height=500", "rebate_ratio=0.37", "relay_share=0.31"}
+		sets = append(sets, anyOf(draw, choices...)...)
 		result, err := sim.Run(t.Context(), load(t, "split", sets...), sim.Options{})
 		if err != nil {
 			draw.Fatal(err)
@@ -163,10 +155,7 @@ func TestATracesTagsDecideWhatSplitKeeps(t *testing.T) {
 }
 
 func TestThePublishedOfficeTrace(t *testing.T) {
-	const path = "../../shared/data/tij_InVS.dat"
-	if _, err := os.Stat(path); err != nil {
-		t.Skip("the SocioPatterns trace is not at", path)
-	}
+	path := testenv.PublicData(t, "tij_InVS.dat", "SocioPatterns' contacts in a workplace")
 	got, err := sim.ReadContacts(path, nil)
 	if want := (sim.Contacts{Format: "sociopatterns", Devices: 92, Contacts: 4592, ContactSeconds: 196540, SpanSeconds: 987640}); err != nil || got != want {
 		t.Errorf("got %+v, %v; want %+v", got, err, want)

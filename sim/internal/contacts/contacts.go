@@ -36,6 +36,8 @@ type Trace struct {
 	Seconds  float64  // of all contacts together
 	Span     float64  // from the first change to the last
 	Changes  []Change // by time, starts before ends
+	Skipped  int      // lines that gave no sighting, other than a header
+	Summary  string   // of how the file was read
 }
 
 // sightings collects a file's lines, under device numbers given in order of appearance.
@@ -44,6 +46,7 @@ type sightings struct {
 	member  []bool // false for a passer-by
 	changes []Change
 	last    float64
+	lines   int // that gave a sighting
 }
 
 func (s *sightings) device(id string, member bool) int32 {
@@ -61,7 +64,7 @@ func (s *sightings) add(at float64, a, b int32, up bool) {
 	if len(s.changes) == 0 || at > s.last {
 		s.last = at
 	}
-	s.changes = append(s.changes, Change{at, a, b, up})
+	s.changes = append(s.changes, Change{At: at, A: a, B: b, Up: up})
 }
 
 func byTime(x, y Change) int {
@@ -128,7 +131,7 @@ func (s *sightings) merge(format Format) (*Trace, error) {
 	}
 	for _, pair := range slices.SortedFunc(maps.Keys(open), func(a, b [2]int32) int { return slices.Compare(a[:], b[:]) }) {
 		t.Seconds += s.last - open[pair].since
-		kept = append(kept, Change{s.last, pair[0], pair[1], false})
+		kept = append(kept, Change{At: s.last, A: pair[0], B: pair[1], Up: false})
 	}
 	first := kept[0].At
 	for i := range kept {

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 	"golang.org/x/text/encoding/unicode"
 
 	"passalong/internal/text/textfile"
@@ -29,9 +30,12 @@ var spellings = []struct {
 	{"classes, out of order", "120\t1\t2\tA\tB\n20\t1\t2\tA\tB\n40\t2\t1\tB\tA\n100\t2\t3\tB\tB\n", SocioPatterns},
 	{"numeric classes", "20 1 2 7 7\n40 2 1 7 7\n100 2 3 7 8\n120 1 2 7 7\n", SocioPatterns},
 	{"a spreadsheet", "\ufeffOffice contacts;;\r\n;;\r\nI;J;Time\r\n1;2;20,0\r\n002;1,0;40\r\n2;3;100\r\n1;2;120\r\n;;\r\n", SocioPatterns},
-	{"directed sightings, of oneself and of a passer-by", "1 2 0 30 1 0\n2 1 10 40 1 0\n2 2 5 6 1 0\n2 99 0 500 1 0\n3 2 80 100 1 0\n1 2 100 120 2 70\n1 2 110 110 3 0\n", Haggle},
+	{"directed sightings, of oneself and of a passer-by",
+		"1 2 0 30 1 0\n2 1 10 40 1 0\n2 2 5 6 1 0\n2 99 0 500 1 0\n3 2 80 100 1 0\n1 2 100 120 2 70\n1 2 110 110 3 0\n", Haggle},
 	{"five columns, with digits in groups", "1\t2\t1 000\t1 040\t1\n3\t2.0E+00\t1 080\t1 100\t1\n2\t1\t1 100\t1 120\t2\n", Haggle},
-	{"nested ups, among messages", "0 CONN 1 2 up\n10 CONN 2 1 up\n20 C M1 1 2 50\n30 CONN 1 2 down\n40 CONN 1 2 down\n50 CONN 1 3 down\n80.0 CONN 2 3 UP\n100 CONN 2 3 down\n100 CONN 1 2 up\n120 CONN 1 2 down\n", ONE},
+	{"nested ups, among messages",
+		"0 CONN 1 2 up\n10 CONN 2 1 up\n20 C M1 1 2 50\n30 CONN 1 2 down\n40 CONN 1 2 down\n" +
+			"50 CONN 1 3 down\n80.0 CONN 2 3 UP\n100 CONN 2 3 down\n100 CONN 1 2 up\n120 CONN 1 2 down\n", ONE},
 }
 
 func TestEverySpellingGivesTheSameContacts(t *testing.T) {
@@ -49,7 +53,7 @@ func TestEverySpellingGivesTheSameContacts(t *testing.T) {
 				t.Fatalf("%s: %v", s.name, err)
 			}
 			want.Format = s.format
-			if diff := cmp.Diff(want, *got); diff != "" {
+			if diff := cmp.Diff(want, *got, cmpopts.IgnoreFields(Trace{}, "Skipped", "Summary")); diff != "" {
 				t.Errorf("%s: %s", s.name, diff)
 			}
 		}

@@ -10,9 +10,10 @@ import (
 	"strconv"
 	"strings"
 
-	"passalong/internal/text/hint"
 	"passalong/internal/text/plain"
+	"passalong/internal/text/problem"
 	"passalong/internal/text/textfile"
+	"passalong/sim/internal/trace"
 )
 
 const (
@@ -28,6 +29,7 @@ const (
 type layout struct {
 	format          Format
 	time, end, a, b int // for ONE, end is the column of up or down
+	header          []string
 }
 
 // Load reads the trace in a file.
@@ -45,8 +47,7 @@ func Read(f *textfile.File) (*Trace, error) {
 	table := textfile.NewTable(f)
 	l, err := detect(table)
 	if err != nil {
-		return nil, hint.With(fmt.Errorf("%s: %w", f.Name(), err),
-			`lines should read "t i j" (SocioPatterns), "a b start end seq gap" (Haggle) or "time CONN a b up" (ONE)`)
+		return nil, errUnknownFormat.Wrap(err, problem.Values{"file": f.Name()})
 	}
 	s := &sightings{numbers: map[string]int32{}}
 	points := l.format == ONE || table.Separator() == ',' || table.Separator() == ' '
@@ -61,11 +62,34 @@ func Read(f *textfile.File) (*Trace, error) {
 	if err := table.Err(); err != nil {
 		return nil, err
 	}
+	if l.format == ONE && s.lines == 0 {
+		return nil, errOnlyMessages.With(problem.Values{"file": f.Name()})
+	}
 	t, err := s.merge(l.format)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", f.Name(), err)
 	}
+	t.Skipped = f.Line() - s.lines - min(len(l.header), 1)
+	t.Summary = fmt.Sprintf("Read %s as %s. It has %s among %s; skipped %s.", f.Name(), l.describe(),
+		plain.Count(t.Contacts, "contact"), plain.Count(t.Devices, "device"), plain.Count(t.Skipped, "line"))
 	return t, nil
+}
+
+func (l layout) describe() string {
+	name := func(column int) string {
+		if l.header != nil {
+			return fmt.Sprintf("%q", plain.Cut(l.header[column], 40))
+		}
+		return fmt.Sprint("column ", column+1)
+	}
+	devices := "the devices in " + name(l.a) + " and " + name(l.b)
+	switch l.format {
+	case ONE:
+		return "the ONE's events, using its CONN lines"
+	case Haggle:
+		return "Cambridge Haggle sightings, with " + devices + ", from " + name(l.time) + " to " + name(l.end)
+	}
+	return "SocioPatterns contacts, with the time in " + name(l.time) + " and " + devices
 }
 
 func column(header []string, names ...string) int {
@@ -76,6 +100,7 @@ func column(header []string, names ...string) int {
 func named(header []string) (layout, bool) {
 	l := layout{
 		format: SocioPatterns,
+		header: header,
 		time:   column(header, "t", "time", "timestamp", "contacttime", "start", "starttime", "begin"),
 		end:    column(header, "end", "endtime", "stop"),
 		a:      column(header, "i", "a", "id1", "node1", "device1", "source"),
@@ -89,11 +114,34 @@ func named(header []string) (layout, bool) {
 
 func isConn(row []string) bool { return len(row) > 1 && strings.EqualFold(row[1], "CONN") }
 
+// isMessage knows the ONE's events about messages: a time, the event, a message, and its hosts.
+func isMessage(row []string) bool {
+	return len(row) > 3 && row[3] != "" && slices.Contains(otherEvents, strings.ToUpper(row[1]))
+}
+
+// onlyMessages does not take devices called A and C for events: those would stand in the next column too.
+func onlyMessages(rows [][]string) bool {
+	return !slices.ContainsFunc(rows, func(row []string) bool {
+		return !isMessage(row) || slices.Contains(otherEvents, strings.ToUpper(row[2]))
+	})
+}
+
+// checkDevices refuses rows whose two columns of devices hold things of different kinds, such as pupils and titles.
+func (l layout) checkDevices(rows [][]string) error {
+	isID := func(text string) bool { _, ok := number([]byte(text)); return ok }
+	isPath := func(text string) bool { return strings.ContainsAny(text, "/ ") }
+	for _, is := range []func(string) bool{isID, isPath} {
+		alike := func(row []string) bool { return len(row) <= l.b || is(row[l.a]) == is(row[l.b]) }
+		if len(rows) > 2 && !slices.ContainsFunc(rows, alike) {
+			return fmt.Errorf("columns %d and %d do not both look like devices", l.a+1, l.b+1)
+		}
+	}
+	return nil
+}
+
 func detect(table *textfile.Table) (layout, error) {
 	header := table.Header(func(row []string) bool { _, ok := named(row); return ok })
-	if header == nil && table.Header(func(row []string) bool {
-		return column(row, "object", "item", "key", "url") >= 0 && column(row, "user") >= 0
-	}) != nil {
+	if header == nil && table.Header(trace.IsRequestHeader) != nil {
 		return layout{}, errors.New("its header is that of requests, not of contacts")
 	}
 	table.SkipTitles(func(row []string) bool {
@@ -106,16 +154,21 @@ func detect(table *textfile.Table) (layout, error) {
 	if len(head) == 0 {
 		return layout{}, errors.New("no contacts in it")
 	}
-	if slices.ContainsFunc(head, isConn) {
-		return layout{ONE, 0, 4, 2, 3}, nil
+	if slices.ContainsFunc(head, isConn) || header == nil && onlyMessages(head) {
+		return layout{format: ONE, time: 0, end: 4, a: 2, b: 3}, nil
 	}
 	if l, ok := named(header); ok {
 		return l, nil
 	}
-	if sightings := len(slices.DeleteFunc(slices.Clone(head), func(row []string) bool { return !isSighting(row) })); 2*sightings > len(head) {
-		return layout{Haggle, 2, 3, 0, 1}, nil
+	const mostFields = 7 // of SocioPatterns with a date and two classes
+	if row := head[len(head)-1]; len(row) > mostFields && row[mostFields] != "" {
+		return layout{}, fmt.Errorf("its lines have %d fields, more than any format of contacts", len(row))
 	}
-	return layout{SocioPatterns, 0, 0, 1, 2}, nil
+	l := layout{format: SocioPatterns, time: 0, end: 0, a: 1, b: 2}
+	if sightings := len(slices.DeleteFunc(slices.Clone(head), func(row []string) bool { return !isSighting(row) })); 2*sightings > len(head) {
+		l = layout{format: Haggle, time: 2, end: 3, a: 0, b: 1}
+	}
+	return l, l.checkDevices(head)
 }
 
 // isSighting tells a line of Haggle from one of SocioPatterns, which may go on with a
@@ -152,7 +205,7 @@ func number(field []byte) (float64, bool) {
 // seconds reads a time. points says that a point can only be a decimal one.
 func seconds(field []byte, points bool) (float64, error) {
 	if n := len(field); n > 4 && (field[n-4] == ',' || field[n-4] == '.' && !points) && eitherWay.Match(field) {
-		return 0, hint.With(fmt.Errorf("the mark in the time %q can mean thousands or decimals", field), "save times without marks for thousands")
+		return 0, errAmbiguousTime.With(problem.Values{"time": string(field)})
 	}
 	t, ok := number(field)
 	if !ok || math.Abs(t) > maxTime {
@@ -190,6 +243,7 @@ func (l layout) read(s *sightings, row [][]byte, points bool) error {
 	if err != nil {
 		return err
 	}
+	s.lines++
 	a, b := s.device(id(row[l.a]), true), s.device(id(row[l.b]), l.format != Haggle)
 	switch l.format {
 	case SocioPatterns:

@@ -1,113 +1,105 @@
 package engine
 
-import (
-	"slices"
+import "slices"
 
-	"passalong/sim/internal/agenda"
-)
-
-// waitingRoom holds the requests that wait for a holder. One is made again when its
-// device or a neighbour has the item, or when its time is up; the device goes on
-// making other requests meanwhile.
+// waitingRoom holds the downloads that wait for a holder, or for their turn at the cache.
 type waitingRoom struct {
-	byDevice []map[int32][]*waiter // then by item
-	byItem   map[int32]int         // how many wait for it
-	turns    agenda.Queue[*waiter]
+	byDevice []map[int32][]*download // then by item
+	byItem   map[int32]int           // how many wait for it
 	room     []int32
 }
 
-type waiter struct {
-	want
-	deadline float64
-	gone     bool
+func newWaitingRoom(devices int) waitingRoom {
+	return waitingRoom{byDevice: make([]map[int32][]*download, devices), byItem: map[int32]int{}, room: make([]int32, 0, devices)}
 }
 
-func newWaitingRoom(devices int) *waitingRoom {
-	return &waitingRoom{byDevice: make([]map[int32][]*waiter, devices), byItem: map[int32]int{}, room: make([]int32, 0, devices)}
-}
-
-func (room *waitingRoom) add(w want, deadline float64) {
-	if room.byDevice[w.device] == nil {
-		room.byDevice[w.device] = map[int32][]*waiter{}
+func (room *waitingRoom) add(dl *download) {
+	if room.byDevice[dl.device] == nil {
+		room.byDevice[dl.device] = map[int32][]*download{}
 	}
-	it := &waiter{want: w, deadline: deadline}
-	room.byDevice[w.device][w.item] = append(room.byDevice[w.device][w.item], it)
-	room.byItem[w.item]++
-	room.turns.Push(deadline, it)
+	dl.parked = true
+	room.byDevice[dl.device][dl.item] = append(room.byDevice[dl.device][dl.item], dl)
+	room.byItem[dl.item]++
 }
 
-func (room *waitingRoom) remove(w *waiter) {
-	w.gone = true
-	own := room.byDevice[w.device]
-	i := slices.Index(own[w.item], w)
-	own[w.item][i] = own[w.item][0]
-	if own[w.item] = own[w.item][1:]; len(own[w.item]) == 0 {
-		delete(own, w.item)
+func (room *waitingRoom) remove(dl *download) {
+	dl.parked = false
+	own := room.byDevice[dl.device]
+	i := slices.Index(own[dl.item], dl)
+	own[dl.item][i] = own[dl.item][0]
+	own[dl.item] = own[dl.item][1:]
+	if len(own[dl.item]) == 0 {
+		delete(own, dl.item)
 	}
-	if room.byItem[w.item]--; room.byItem[w.item] == 0 {
-		delete(room.byItem, w.item)
+	room.byItem[dl.item]--
+	if room.byItem[dl.item] == 0 {
+		delete(room.byItem, dl.item)
 	}
 }
 
-// due returns when a request next takes its turn, or +Inf if none waits.
-func (room *waitingRoom) due() float64 {
-	for len(room.byItem) == 0 && room.turns.Due() != never {
-		room.turns.Pop()
-	}
-	return room.turns.Due()
-}
-
-// takeTurn makes the request whose turn it is, unless it has been made.
-func (r *run) takeTurn() {
-	if w := r.waiting.turns.Pop(); !w.gone {
-		r.retry(w)
-	}
-}
-
-func (r *run) retry(w *waiter) {
-	r.waiting.remove(w)
-	if r.fleet.Holds(w.device, w.item) {
-		r.fleet.Served(w.device, w.item)
-		r.hit(w.want)
-	} else {
-		r.fetch(w.want, false)
-	}
-}
-
-// meet makes d's waiting requests for what other holds. It does so at once, because
-// a sighting may have no length.
-func (r *run) meet(d, other int32) {
-	var items []int32
-	for item := range r.waiting.byDevice[d] {
-		if r.fleet.Serves(other, item) {
-			items = append(items, item)
-		}
-	}
-	slices.Sort(items)
-	for _, item := range items {
-		for len(r.waiting.byDevice[d][item]) > 0 {
-			r.retry(r.waiting.byDevice[d][item][0])
-		}
-	}
-}
-
-// stocked calls up the requests that d's new copy can answer.
-func (r *run) stocked(d, item int32) {
-	if r.waiting.byItem[item] == 0 {
+// park lets a download wait for a holder until its deadline.
+func (r *run) park(dl *download) {
+	all := r.downloads
+	all.waiting.add(dl)
+	if dl.timer {
 		return
 	}
-	call := func(k int32) {
-		for _, w := range r.waiting.byDevice[k][item] {
-			if w.deadline > r.now {
-				w.deadline = r.now
-				r.waiting.turns.Push(r.now, w)
-			}
+	dl.timer = true
+	all.schedule(dl.asked+r.patience, dl, 0)
+	if back := dl.asked + dl.Away; back > r.now && dl.Away < r.patience {
+		all.schedule(back, dl, 0)
+	}
+}
+
+// wake has a download that waits look again.
+func (r *run) wake(dl *download) {
+	if dl.parked {
+		r.downloads.waiting.remove(dl)
+		r.seek(dl, false)
+		r.drain(dl.device)
+	}
+}
+
+// meet wakes d's downloads of what other holds. It does so at once, because a sighting
+// may have no length.
+func (r *run) meet(d, other int32) {
+	var woken []*download
+	for item, waiting := range r.downloads.waiting.byDevice[d] {
+		if r.fleet.Serves(other, item) && !r.fleet.Holds(d, item) {
+			woken = append(woken, waiting...)
 		}
 	}
-	call(d)
-	if r.fleet.Serves(d, item) {
+	slices.SortFunc(woken, func(a, b *download) int { return a.number - b.number })
+	for _, dl := range woken {
+		r.wake(dl)
+	}
+}
+
+// awaited reports whether d could serve a neighbour that has looked for the item, and still waits.
+func (r *run) awaited(d, item int32) bool {
+	room := &r.downloads.waiting
+	if room.byItem[item] == 0 || !r.fleet.Kinds[d].Serves() {
+		return false
+	}
+	return slices.ContainsFunc(r.graph.Neighbours(d), func(k int32) bool {
+		return slices.ContainsFunc(room.byDevice[k][item], func(dl *download) bool { return dl.heard })
+	})
+}
+
+// wakeWaiters calls up the downloads that d's new copy can answer.
+func (r *run) wakeWaiters(d, item int32) {
+	all := r.downloads
+	if all.waiting.byItem[item] == 0 {
+		return
+	}
+	if first := all.queues[d].first; first != nil && first.parked && first.item == item {
+		all.schedule(r.now, first, 0)
+	}
+	if r.fleet.Kinds[d].Serves() {
 		for _, k := range r.graph.Neighbours(d) {
-			call(k)
+			for _, dl := range all.waiting.byDevice[k][item] {
+				all.schedule(r.now, dl, 0)
+			}
 		}
 	}
 }

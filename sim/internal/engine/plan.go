@@ -1,11 +1,12 @@
 package engine
 
 import (
-	"errors"
 	"fmt"
 	"math"
+	"slices"
+	"strconv"
 
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 	"passalong/pricing"
 	"passalong/sim/internal/contacts"
 	"passalong/sim/internal/scenario"
@@ -25,18 +26,39 @@ type Plan struct {
 	Config   scenario.Config
 	contacts *contacts.Trace
 	replay   *workload.Replay
+	script   *Script
+	retunes  bool // λ follows the tags during a run
 }
 
 // Planner reads each trace once, however many rows name it. Its zero value is ready.
 type Planner struct {
 	contacts map[string]*contacts.Trace
-	requests map[string]*workload.Trace
+	requests map[traceKey]*workload.Trace
 	replays  map[replayKey]*workload.Replay
 }
 
+// Notes says how each trace was read.
+func (pl *Planner) Notes() (notes []string) {
+	for _, t := range pl.contacts {
+		notes = append(notes, t.Summary)
+	}
+	for _, t := range pl.requests {
+		notes = append(notes, t.Summary)
+	}
+	slices.Sort(notes)
+	return slices.Compact(notes)
+}
+
+type traceKey struct {
+	path    string
+	columns scenario.Columns
+}
+
 type replayKey struct {
-	path, tags string
-	devices    int
+	traceKey
+	tags    string
+	devices int
+	once    bool
 }
 
 func once[K comparable, V any](known *map[K]*V, key K, load func() (*V, error)) (*V, error) {
@@ -66,28 +88,41 @@ func (pl *Planner) Plan(config scenario.Config) (*Plan, error) {
 		c.Devices = p.contacts.Devices
 	}
 	if c.Trace != "" {
-		t, err := once(&pl.requests, c.Trace, func() (*workload.Trace, error) { return workload.Load(c.Trace) })
+		file := traceKey{c.Trace, c.Columns}
+		t, err := once(&pl.requests, file, func() (*workload.Trace, error) { return workload.Load(c.Trace, c.Columns) })
 		if err != nil {
 			return nil, err
 		}
-		if err := p.adopt(t); err != nil {
-			return nil, hint.Usage(err)
+		if err := p.countDevices(t); err != nil {
+			return nil, problem.Usage(err)
 		}
-		p.replay, _ = once(&pl.replays, replayKey{c.Trace, c.Tags, c.Devices}, func() (*workload.Replay, error) { return workload.NewReplay(t, c.Devices, c.Tags), nil })
+		p.replay, _ = once(&pl.replays, replayKey{file, c.Tags, c.Devices, c.BuyOnce}, func() (*workload.Replay, error) {
+			if c.BuyOnce {
+				t = t.FirstRequests(c.Devices)
+			}
+			return workload.NewReplay(t, c.Devices, c.Tags), nil
+		})
+		p.adopt(p.replay.Trace())
 	} else {
 		p.settleLength()
 	}
+	if c.Transfers == "auto" {
+		c.Transfers = "instant"
+		if c.Moving() && (p.replay == nil || p.replay.Trace().Sized) {
+			c.Transfers = "timed"
+		}
+	}
 	if err := c.CheckScale(); err != nil {
-		return nil, hint.Usage(err)
+		return nil, problem.Usage(err)
 	}
 	if err := p.checkLength(); err != nil {
-		return nil, hint.Usage(err)
+		return nil, problem.Usage(err)
 	}
 	return p, nil
 }
 
-// adopt takes the devices, items and length of the run from a request trace.
-func (p *Plan) adopt(t *workload.Trace) error {
+// countDevices takes the number of devices from a request trace.
+func (p *Plan) countDevices(t *workload.Trace) error {
 	c := &p.Config
 	switch {
 	case c.Fold > 0:
@@ -96,17 +131,19 @@ func (p *Plan) adopt(t *workload.Trace) error {
 		c.Devices = t.Users
 	}
 	if c.Devices > scenario.MaxDevices {
-		return hint.With(fmt.Errorf("%s has %d users, over the limit of %d devices", c.Trace, c.Devices, scenario.MaxDevices), "fold=N deals them out to N devices")
+		return errTooManyUsers.With(problem.Values{"file": c.Trace, "users": strconv.Itoa(c.Devices), "limit": strconv.Itoa(scenario.MaxDevices)})
 	}
 	if c.CacheSize > 0 && !t.Sized {
-		return hint.With(fmt.Errorf("cache_size needs sizes, and %s has no column of them", c.Trace), "set slots instead")
+		return errNoSizes.With(problem.Values{"file": c.Trace})
 	}
-	var bytes float64
-	for _, size := range t.Sizes {
-		bytes += float64(size)
-	}
+	return nil
+}
+
+// adopt takes the items and the length of the run from a request trace.
+func (p *Plan) adopt(t *workload.Trace) {
+	c := &p.Config
 	c.Items = len(t.Sizes)
-	c.SizeMin = max(int64(bytes/float64(c.Items)), 1) // the best λ needs only the mean
+	c.SizeMin = t.MeanSize() // the best λ needs only the mean
 	c.SizeMax = c.SizeMin
 	c.Interval = t.Span() * float64(c.Devices) / float64(len(t.Requests))
 	switch {
@@ -115,7 +152,6 @@ func (p *Plan) adopt(t *workload.Trace) error {
 	case c.Requests == 0 || c.Requests > int64(len(t.Requests)):
 		c.Requests = int64(len(t.Requests))
 	}
-	return nil
 }
 
 // settleLength chooses the number of requests and their interval where those are "auto".
@@ -138,6 +174,9 @@ func (p *Plan) settleLength() {
 // to be asked for by a device that holds something worse.
 func enoughRequests(c *scenario.Config) int64 {
 	const least, most = 1e6, 2e8
+	if c.BuyOnce { // nothing settles: each device fills its cache eight times, or buys half of the items
+		return int64(c.Devices) * int64(max(min(8*c.Held(), c.Items/2), 1))
+	}
 	if c.Mobility != "together" || c.Contacts != "" {
 		return int64(max(least, 200*float64(c.Devices)))
 	}
@@ -167,10 +206,12 @@ func (p *Plan) checkLength() error {
 	switch {
 	case c.Duration*rate > scenario.MaxRequests:
 		return fmt.Errorf("duration: a run would make more than %d requests", int64(scenario.MaxRequests))
+	case c.BuyOnce && p.replay == nil && max(c.Duration*rate, float64(c.Requests)) > min(float64(c.Devices)*float64(c.Items), scenario.MaxCopies):
+		return errTooManyPurchases.With(problem.Values{"limit": strconv.Itoa(int(min(int64(c.Devices)*int64(c.Items), scenario.MaxCopies)))})
 	case length > longestRun:
-		return hint.With(errors.New("a run would last over 150 years"), "lower requests or interval")
+		return errRunTooLong
 	case moving && length/c.Step*float64(c.Devices) > maxMoves:
-		return hint.With(fmt.Errorf("a run would move a device more than %.0e times", maxMoves), "raise step, or shorten the run")
+		return errTooManyMoves.With(problem.Values{"limit": fmt.Sprintf("%.0e", maxMoves)})
 	}
 	return nil
 }
@@ -183,17 +224,19 @@ func (p *Plan) Lambda() (float64, error) {
 	if c.Lambda != scenario.Best {
 		return c.Lambda, nil
 	}
+	if c.Tags == "past" {
+		return 1, nil // until the first tags are counted
+	}
 	neighbours := p.usualNeighbours()
+	if c.Tags == "none" {
+		return pricing.DeviceLambda(c.RebateRatio, make([]float64, c.Items), int64(c.Held()), neighbours), nil
+	}
 	if p.replay == nil && c.Workload == "zipf" && c.Tastes == "same" && c.AccessRange == 0 && neighbours == float64(c.Devices-1) {
 		best, err := pricing.SplitModel{Devices: c.Devices, Slots: c.Held(), Items: c.Items, Zipf: c.Zipf, RebateRatio: c.RebateRatio}.Best()
 		return best.Lambda, err
 	}
 	_, demand := p.workload(0, nil)
-	tags := make([]float64, c.Items)
-	for item := range tags {
-		tags[item] = demand.Tag(int32(item))
-	}
-	return pricing.DeviceLambda(c.RebateRatio, tags, int64(c.Held()), neighbours), nil
+	return pricing.DeviceLambda(c.RebateRatio, workload.Tags(demand, c.Items), int64(c.Held()), neighbours), nil
 }
 
 func (p *Plan) usualNeighbours() float64 {

@@ -4,8 +4,8 @@ import (
 	"passalong/pricing"
 	"passalong/sim/internal/fleet"
 	"passalong/sim/internal/measure"
-	"passalong/sim/internal/radio"
 	"passalong/sim/internal/scheme"
+	"passalong/sim/internal/workload"
 )
 
 // want is one request.
@@ -15,46 +15,53 @@ type want struct {
 	measured     bool
 }
 
-// errand is a trip and what it is for.
-type errand struct {
-	radio.Trip
-	want
-	began      float64
-	blocking   bool // the device's next request waits for it
-	validation bool // it fetches nothing
+// delivery is the part of an item that one source sends.
+type delivery struct {
+	scheme.Answer
+	copy  fleet.Copy
+	stale bool
+	share float64 // of the item's bytes
 }
 
 // request takes the request that is due.
 func (r *run) request(measured bool) {
 	d, item := r.source.Take()
-	w := want{d, item, r.now, measured}
+	if item == workload.NoItem {
+		r.source.Done(d, r.now)
+		return
+	}
+	if r.script != nil && r.script.Circumstances[r.downloads.begun].Free {
+		measured = false
+	}
+	w := want{device: d, item: item, asked: r.now, measured: measured}
 	r.measuring = measured
-	if r.fleet.Access(d, item) {
-		r.hit(w)
-		r.source.Done(d, r.now)
-		return
+	if measured {
+		r.tally.Asked++
 	}
-	r.fleet.Overhear(d, item)
-	if r.waiting != nil && len(r.fleet.HoldersNear(d, item, r.waiting.room)) == 0 {
-		r.waiting.add(w, r.now+r.c.Patience)
+	switch {
+	case r.downloads != nil:
+		r.begin(w)
+	case r.fleet.Access(d, item):
+		r.hit(w, 1, 0)
 		r.source.Done(d, r.now)
-		return
+	default:
+		r.fleet.Overhear(d, item)
+		r.fetchAtOnce(w)
 	}
-	r.fetch(w, true)
 }
 
-// hit counts a request that the device's own cache answered.
-func (r *run) hit(w want) {
+// hit counts the share of a request that the device's own cache answered, after a wait.
+func (r *run) hit(w want, share, waited float64) {
 	if !w.measured {
 		return
 	}
 	t := &r.tally
-	t.Requests[measure.Local]++
-	t.Bytes[measure.Local] += float64(r.demand.Size(w.item))
+	t.Requests[measure.Local] += share
+	t.Bytes[measure.Local] += share * float64(r.demand.Size(w.item))
 	t.Items[w.item].Hits++
-	t.Latency += r.now - w.asked
+	t.Latency += waited
 	if _, stale := r.fleet.CopyAt(w.device, w.item); stale {
-		t.Stale++
+		t.Stale += share
 	}
 }
 
@@ -62,116 +69,97 @@ func (r *run) hit(w want) {
 func (r *run) validate() {
 	d, copies := r.fleet.Validate()
 	for range copies {
-		e := r.newErrand(want{device: d, measured: r.measuring})
-		e.validation = true
-		r.scheme.Ask(&e.Trip, d)
-		r.dispatch(e)
+		t := r.newTrip(want{device: d, measured: r.measuring}, validation)
+		r.scheme.Ask(&t.Trip, d)
+		r.dispatch(t)
 	}
 }
 
-// fetch has the scheme find an item, pays for it, and offers it to the caches on its way.
-func (r *run) fetch(w want, blocking bool) {
-	e := r.newErrand(w)
-	e.blocking = blocking
-	q := &r.lookup
-	q.Device, q.Item, q.Size, q.Trip = w.device, w.item, r.demand.Size(w.item), &e.Trip
-	q.Answer = scheme.Answer{Holder: scheme.Origin}
-	r.scheme.Find(q)
+// fetchAtOnce is the papers' model: caches change at the moment of the request, and
+// its messages then decide only its latency.
+func (r *run) fetchAtOnce(w want) {
+	t := r.newTrip(w, wholeItem)
+	t.blocking = true
+	size, part := r.demand.Size(w.item), &r.part
+	r.find(t, size, part)
+	part.share = 1
+	r.pay(w, size, part)
+	r.refreshRelays(w.item, part)
+	if r.store(w.device, w.item, size, part) && r.indexer != nil {
+		r.indexer.Report(&t.Trip, w.device)
+	}
+	r.offerKeepers(w.item, size, part)
+	r.dispatch(t)
+}
 
-	var a fleet.Arrival // filled field by field, which spares the copy of a literal
-	a.Item, a.Size, a.Hops = w.item, q.Size, q.Hops
-	a.FromNeighbour, a.CompanionHolds = q.Holder != scheme.Origin, q.Companion
-	var paid pricing.Money
-	var stale bool
-	if a.FromNeighbour {
-		a.Copy, stale = r.fleet.CopyAt(q.Holder, w.item)
-		paid = r.fleet.Books.Pay(w.device, q.Holder, q.Relays, w.measured)
+// find has the scheme look for a source of that many bytes. The slices of part are good until the next call.
+func (r *run) find(t *trip, bytes int64, part *delivery) {
+	q := &r.lookup
+	q.Device, q.Item, q.Size, q.Trip = t.device, t.item, bytes, &t.Trip
+	q.Answer = &part.Answer
+	part.Answer = scheme.Answer{Holder: scheme.Origin}
+	r.scheme.Find(q)
+	if part.Holder == scheme.Origin {
+		part.copy, part.stale = r.fleet.Original(t.item, t.asked), false
 	} else {
-		a.Copy = r.fleet.Original(w.item)
+		part.copy, part.stale = r.fleet.CopyAt(part.Holder, t.item)
 	}
-	if w.measured {
-		r.count(q, paid, stale)
-	}
-	if q.Refreshes {
-		for _, d := range q.Relays {
-			r.fleet.Refresh(d, w.item, a.Copy)
+}
+
+// pay books a delivery: its rebate, and where its bytes came from.
+func (r *run) pay(w want, size int64, part *delivery) {
+	var paid pricing.Money
+	place := measure.Origin
+	if part.Holder != scheme.Origin {
+		paid, place = r.fleet.Books.Pay(w.device, part.Holder, part.Relays, part.share, w.measured), measure.Zone
+		if part.Remote {
+			place = measure.Remote
 		}
 	}
-	if r.store(w.device, &a) && r.indexer != nil {
-		r.indexer.Report(&e.Trip, w.device)
+	if !w.measured {
+		return
 	}
-	for _, k := range q.Keepers {
-		a.Hops = k.Hops
-		r.store(k.Device, &a)
+	t := &r.tally
+	t.Requests[place] += part.share
+	t.Bytes[place] += part.share * float64(size)
+	t.Paid += paid
+	t.PaidByByte += float64(paid) * (1 / float64(pricing.Unit)) * float64(size)
+	t.Hops += part.share * float64(max(part.Hops, 1))
+	if part.stale {
+		t.Stale += part.share
 	}
-	r.dispatch(e)
+	if part.CutOff {
+		t.CutOff += part.share
+	}
 }
 
-func (r *run) store(d int32, a *fleet.Arrival) bool {
-	added := r.fleet.Store(d, a)
-	if added && r.waiting != nil {
-		r.stocked(d, a.Item)
+// store offers a device the copy that it asked for, and reports whether it is new to its cache.
+func (r *run) store(d, item int32, size int64, part *delivery) bool {
+	return !part.TooNear && r.offer(d, item, size, part.Hops, part)
+}
+
+func (r *run) offer(d, item int32, size int64, hops int, part *delivery) bool {
+	var a fleet.Arrival // filled field by field, which spares the copy of a literal
+	a.Item, a.Size, a.Hops, a.Copy = item, size, hops, part.copy
+	a.FromNeighbour, a.CompanionHolds = part.Holder != scheme.Origin, part.Companion
+	a.Awaited = r.patience > 0 && r.awaited(d, item)
+	added := r.fleet.Store(d, &a)
+	if added && r.downloads != nil {
+		r.wakeWaiters(d, item)
 	}
 	return added
 }
 
-func (r *run) count(q *scheme.Lookup, paid pricing.Money, stale bool) {
-	t, place := &r.tally, measure.Zone
-	if q.Holder == scheme.Origin {
-		place = measure.Origin
-	} else if q.Remote {
-		place = measure.Remote
-	}
-	t.Requests[place]++
-	t.Bytes[place] += float64(q.Size)
-	t.Paid += paid
-	t.PaidByByte += float64(paid) * (1 / float64(pricing.Unit)) * float64(q.Size)
-	t.Hops += int64(max(q.Hops, 1))
-	if stale {
-		t.Stale++
-	}
-	if q.CutOff {
-		t.CutOff++
-	}
-}
-
-func (r *run) newErrand(w want) *errand {
-	if len(r.idle) == 0 {
-		r.idle = append(r.idle, new(errand))
-	}
-	e := r.idle[len(r.idle)-1]
-	r.idle = r.idle[:len(r.idle)-1]
-	e.want, e.began, e.blocking, e.validation = w, r.now, false, false
-	e.Begin(r.now)
-	return e
-}
-
-// advance sends the legs of the earliest errand that start before anything else happens.
-func (r *run) advance(other float64) {
-	e := r.underway.Pop()
-	r.net.Play(&e.Trip, min(other, r.underway.Due()))
-	r.dispatch(e)
-}
-
-// dispatch queues an errand's next leg, or counts the errand if it has none.
-func (r *run) dispatch(e *errand) {
-	if !e.Over() {
-		r.underway.Push(e.At, e)
-		return
-	}
-	if t := &r.tally; e.measured {
-		t.Messages += int64(e.Messages)
-		t.Energy += e.Energy
-		if e.validation {
-			t.Validating += e.At - e.began
-		} else {
-			t.Latency += e.At - e.asked
-			t.Items[e.item].Fetches++
-			t.Items[e.item].Delay += e.At - e.began
+func (r *run) refreshRelays(item int32, part *delivery) {
+	if part.Refreshes {
+		for _, d := range part.Relays {
+			r.fleet.Refresh(d, item, part.copy)
 		}
 	}
-	if e.blocking {
-		r.source.Done(e.device, e.At)
+}
+
+func (r *run) offerKeepers(item int32, size int64, part *delivery) {
+	for _, k := range part.Keepers {
+		r.offer(k.Device, item, size, k.Hops, part)
 	}
-	r.idle = append(r.idle, e)
 }

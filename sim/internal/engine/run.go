@@ -4,10 +4,9 @@ package engine
 
 import (
 	"context"
-	"errors"
 	"math"
 
-	"passalong/internal/text/hint"
+	"passalong/pricing"
 	"passalong/sim/internal/agenda"
 	"passalong/sim/internal/fleet"
 	"passalong/sim/internal/measure"
@@ -19,8 +18,7 @@ import (
 	"passalong/sim/internal/workload"
 )
 
-// run is one simulation in progress. Caches change at the moment of a request;
-// its messages then take their time, which decides its latency.
+// run is one simulation in progress.
 type run struct {
 	c       *scenario.Config
 	graph   mobility.Graph
@@ -32,12 +30,17 @@ type run struct {
 	demand  workload.Demand
 	tally   measure.Tally
 
-	now       float64
-	measuring bool // the latest request was measured
-	lookup    scheme.Lookup
-	underway  agenda.Queue[*errand]
-	idle      []*errand
-	waiting   *waitingRoom // nil without patience
+	now        float64
+	measuring  bool // the latest request was measured
+	lookup     scheme.Lookup
+	part       delivery
+	underway   agenda.Queue[*trip]
+	idle       []*trip
+	downloads  *downloads // nil where every request is answered at once
+	patience   float64
+	script     *Script
+	neighbours float64 // the usual number, where split takes λ from the present tags; otherwise −1
+	shifting   bool    // the tags change with time
 }
 
 func (p *Plan) graph(number int) mobility.Graph {
@@ -52,7 +55,10 @@ func (p *Plan) graph(number int) mobility.Graph {
 }
 
 func (p *Plan) workload(number int, places []mobility.Point) (workload.Source, workload.Demand) {
-	if p.replay != nil {
+	switch {
+	case p.script != nil:
+		return p.script.Source, p.script.Demand
+	case p.replay != nil:
 		return p.replay.Start(), p.replay
 	}
 	return workload.Generate(&p.Config, number, places)
@@ -61,24 +67,39 @@ func (p *Plan) workload(number int, places []mobility.Point) (workload.Source, w
 // Run simulates one of the row's independent runs. Config.Lambda must be a number.
 func (p *Plan) Run(ctx context.Context, number int) (*measure.Tally, error) {
 	c := &p.Config
-	r := &run{c: c, graph: p.graph(number)}
+	r := &run{c: c, graph: p.graph(number), script: p.script, neighbours: -1, shifting: c.ShiftEvery > 0 || c.Tags == "past"}
 	r.source, r.demand = p.workload(number, r.graph.Positions())
+	switch {
+	case c.Tags == "none":
+		r.demand = workload.Untagged(r.demand)
+	case c.Tags == "past" && p.script == nil:
+		r.source, r.demand = workload.CountingSales(r.source, r.demand, c.Devices, c.Items)
+	}
 	r.net = radio.New(c, r.graph)
 	r.tally.Items = make([]measure.Item, c.Items)
 	var err error
 	if r.fleet, err = fleet.New(c, number, r.graph, r.demand, scheme.Admission(c)); err != nil {
 		return nil, err
 	}
+	if p.retunes {
+		r.neighbours = p.usualNeighbours()
+	}
 	r.scheme = scheme.New(&scheme.World{Config: c, Graph: r.graph, Net: r.net, Fleet: r.fleet})
 	r.indexer, _ = r.scheme.(scheme.Indexer)
-	if c.Patience > 0 && c.Scheme != "none" {
-		r.waiting = newWaitingRoom(c.Devices)
+	if c.Scheme != "none" {
+		r.patience = c.Patience
+	}
+	if timed := c.Transfers == "timed"; timed || r.patience > 0 || p.script != nil {
+		r.downloads = newDownloads(c.Devices, timed)
 	}
 	if err := r.loop(ctx); err != nil {
 		return nil, err
 	}
-	if r.tally.Total() == 0 {
-		return nil, hint.With(errors.New("the run ended before it measured a request"), "raise duration, or lower warmup or interval")
+	if err := r.fleet.Err(); err != nil {
+		return nil, err
+	}
+	if r.tally.Asked == 0 && p.script == nil {
+		return nil, errNothingMeasured
 	}
 	r.closeBooks()
 	return &r.tally, nil
@@ -94,7 +115,7 @@ func (r *run) loop(ctx context.Context) error {
 	if r.c.Duration > 0 {
 		requests, end = math.MaxInt64, r.c.Duration
 	}
-	watched := r.waiting != nil || r.fleet.Watches()
+	watched := r.patience > 0 || r.fleet.Watches()
 	watch, change := r.link, r.graph.Next()
 	for made, events := int64(0), 0; ; events++ {
 		if events%4096 == 0 && ctx.Err() != nil {
@@ -102,15 +123,16 @@ func (r *run) loop(ctx context.Context) error {
 		}
 		request, deadline, expiry := never, never, never
 		if made < requests {
-			if request = r.source.Due(); request > end {
+			request = r.source.Due()
+			if request > end {
 				request = never
 			}
 		}
-		if r.waiting != nil {
-			deadline = r.waiting.due()
+		if r.downloads != nil {
+			deadline = r.downloads.due()
 		}
 		if r.c.Validate && request != never {
-			expiry = r.fleet.NextValidation()
+			expiry = max(r.fleet.NextValidation(), r.now)
 		}
 		other := request
 		if expiry < other {
@@ -126,9 +148,16 @@ func (r *run) loop(ctx context.Context) error {
 		switch {
 		case next == never:
 			return nil
-		case change <= next && watched:
+		case change <= next && (watched || r.downloads != nil && len(r.downloads.moving) > 0):
 			r.setTime(change)
-			r.graph.Step(watch)
+			if watched {
+				r.graph.Step(watch)
+			} else {
+				r.graph.Skip(change)
+			}
+			if r.downloads != nil {
+				r.cutTransfers()
+			}
 			change = r.graph.Next()
 		case change <= next:
 			r.graph.Skip(next)
@@ -140,7 +169,7 @@ func (r *run) loop(ctx context.Context) error {
 			r.validate()
 		case deadline == next:
 			r.setTime(next)
-			r.takeTurn()
+			r.happen()
 		default:
 			r.setTime(next)
 			r.request(made >= unmeasured && next >= measuredFrom)
@@ -152,14 +181,22 @@ func (r *run) loop(ctx context.Context) error {
 func (r *run) setTime(now float64) {
 	r.now = now
 	r.fleet.SetTime(now)
-	if r.c.ShiftEvery > 0 && r.demand.Shift(now) {
+	if r.shifting && r.demand.Shift(now) {
 		r.fleet.Retag()
+		r.retune()
+	}
+}
+
+// retune has split take λ from the present tags, as a real device does.
+func (r *run) retune() {
+	if c := r.c; r.neighbours >= 0 {
+		r.fleet.Lambda = pricing.DeviceLambda(c.RebateRatio, workload.Tags(r.demand, c.Items), int64(c.Held()), r.neighbours)
 	}
 }
 
 func (r *run) link(a, b int32, up bool) {
 	r.fleet.Link(a, b, up)
-	if up && r.waiting != nil {
+	if up && r.patience > 0 {
 		r.meet(a, b)
 		r.meet(b, a)
 	}
@@ -172,6 +209,7 @@ func (r *run) closeBooks() {
 		byKind[kind].Devices++
 		byKind[kind].Total += r.fleet.Books.Earned[d]
 	}
+	t.Lambda = r.fleet.Lambda
 	t.Distinct, t.Common = r.fleet.Variety()
-	t.Cornered, t.Correlating = r.fleet.Cornered()
+	t.AllRelatedShare, t.Correlating = r.fleet.AllRelatedShare()
 }

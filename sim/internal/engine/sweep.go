@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"passalong/cache"
 	"passalong/sim/internal/measure"
 	"passalong/sim/internal/scenario"
 )
@@ -51,10 +52,13 @@ func Sweep(ctx context.Context, plans []*Plan, progress func(done, total int)) (
 				samples[number] = tally.Sample(plan.Config.ItemHits)
 				mu.Lock()
 				defer mu.Unlock()
-				if left--; left == 0 {
+				left--
+				if left == 0 {
 					outcomes[i] = Outcome{plan.Config, measure.Summarise(samples), measure.ItemHits(samples)}
+					outcomes[i].Config.Lambda = samples[0].Lambda
 				}
-				if done++; progress != nil {
+				done++
+				if progress != nil {
 					progress(done, total)
 				}
 				return nil
@@ -72,5 +76,6 @@ func (p *Plan) withLambda() (*Plan, error) {
 	lambda, err := p.Lambda()
 	ready := *p
 	ready.Config.Lambda = lambda
+	ready.retunes = p.Config.Lambda == scenario.Best && p.Config.Tags == "past" && p.Config.Policy == string(cache.Split)
 	return &ready, err
 }

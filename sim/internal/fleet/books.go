@@ -16,8 +16,8 @@ type Books struct {
 
 	rebate, relays pricing.Money // Cr, and the part of it that relays divide
 	rng            random.Stream
-	places         []mobility.Point  // nil unless the nearest holder serves
-	paid           []map[int32]int64 // by buyer and holder; nil unless the least paid serves
+	places         []mobility.Point    // nil unless the nearest holder serves
+	paid           []map[int32]float64 // by buyer and holder; nil unless the least paid serves
 }
 
 func newBooks(c *scenario.Config, run int, g mobility.Graph) *Books {
@@ -28,7 +28,7 @@ func newBooks(c *scenario.Config, run int, g mobility.Graph) *Books {
 	case "nearest":
 		b.places = g.Positions()
 	case "least-paid":
-		b.paid = make([]map[int32]int64, c.Devices)
+		b.paid = make([]map[int32]float64, c.Devices)
 	}
 	return b
 }
@@ -48,12 +48,13 @@ func (b *Books) Choose(buyer, asker int32, holders []int32) int32 {
 		if b.places != nil {
 			cost = mobility.Squared(b.places[asker], b.places[h])
 		} else {
-			cost = float64(b.paid[buyer][h])
+			cost = b.paid[buyer][h]
 		}
 		if cost < least {
 			best, least, ties = h, cost, 1
 		} else if cost == least {
-			if ties++; b.rng.IntN(ties) == 0 {
+			ties++
+			if b.rng.IntN(ties) == 0 {
 				best = h
 			}
 		}
@@ -61,25 +62,27 @@ func (b *Books) Choose(buyer, asker int32, holders []int32) int32 {
 	return best
 }
 
-// Pay credits a transfer's holder and relays if it is measured, and returns what
-// that costs the provider. As in the real books, the relays' equal shares round down.
-func (b *Books) Pay(buyer, holder int32, relays []int32, measured bool) pricing.Money {
+// Pay credits the holder and relays of a share of an item if it is measured, and returns
+// what that costs the provider. As in the real books, each part rounds down.
+func (b *Books) Pay(buyer, holder int32, relays []int32, share float64, measured bool) pricing.Money {
 	if b.paid != nil {
 		if b.paid[buyer] == nil {
-			b.paid[buyer] = map[int32]int64{}
+			b.paid[buyer] = map[int32]float64{}
 		}
-		b.paid[buyer][holder]++
+		b.paid[buyer][holder] += share
 	}
 	if !measured {
 		return 0
 	}
+	rebate := pricing.Money(share * float64(b.rebate))
 	if len(relays) == 0 {
-		b.Earned[holder] += b.rebate
-		return b.rebate
+		b.Earned[holder] += rebate
+		return rebate
 	}
-	b.Earned[holder] += b.rebate - b.relays
+	forRelays := pricing.Money(share * float64(b.relays))
+	b.Earned[holder] += rebate - forRelays
 	for _, r := range relays {
-		b.Earned[r] += b.relays / pricing.Money(len(relays))
+		b.Earned[r] += forRelays / pricing.Money(len(relays))
 	}
-	return b.rebate - b.relays%pricing.Money(len(relays))
+	return rebate - forRelays%pricing.Money(len(relays))
 }

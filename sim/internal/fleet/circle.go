@@ -6,8 +6,14 @@ import (
 	"passalong/cache"
 )
 
-// maxKnown is how many devices one device remembers, as many as a real one connects to.
-const maxKnown = 256
+const (
+	// maxKnown is how many devices one device can know, as many as a real one connects to.
+	maxKnown = 256
+	// maxRemembered is how many it knows before it forgets an absent one for a new one.
+	maxRemembered = 128
+	// manyHolders is the number of candidates from which the few false ones are not worth finding.
+	manyHolders = 32
+)
 
 // group is what a device knows where all are always in reach.
 type group struct {
@@ -18,52 +24,55 @@ type group struct {
 func (g group) Reach() float64 { return float64(len(g.f.caches) - 1) }
 
 func (g group) Holders(key cache.Key, reaches []float64) []float64 {
-	for _, k := range g.f.stock.holders(int32(key)) {
+	item := g.f.keys.item(key)
+	for _, k := range g.f.news.told.holders(item) {
 		if len(reaches) == maxKnown {
 			break
 		}
-		if k != g.d && (!g.f.expiring || g.f.Holds(k, int32(key))) {
+		if k != g.d && g.f.unexpired(k, item) {
 			reaches = append(reaches, 1)
 		}
 	}
 	return reaches
 }
 
-// circle is what a moving device knows, which is no more than a real one could: for
-// how long each other device has been in reach, what those in reach hold now, and
-// what the others held when they left.
+// takingOnly is what a free rider knows: who holds what, and nobody to hold anything for.
+type takingOnly struct{ cache.Neighbours }
+
+func (takingOnly) Reach() float64 { return 0 }
+
+// circle is what a moving device knows, which is no more than a real one could: for what share
+// of the time each other device has been in reach or due within the wait, what those in reach
+// say that they hold, and what the others held when they left.
 type circle struct {
-	f          *Fleet
-	all        []acquaintance
-	devices    []int32 // the number of each of all
-	present    []int   // indices into all
-	remembered sketch  // of their last summaries
-	seconds    float64 // in reach, summed over all, up to since
-	since      float64
-	summary    []int32 // the device's own holdings, sorted; nil after a change
+	f       *Fleet
+	present deviceSet
+	seconds float64 // in reach, summed over all that it has met, up to since
+	since   float64
+
+	// By place.
+	devices    []int32
+	met        []float64 // seconds, of the meetings that have ended
+	changed    []float64 // when it last came or left
+	summaries  []summaryID
+	remembered sketch // of the summaries
 }
 
-type acquaintance struct {
-	present bool
-	seconds float64 // of the meetings that have ended
-	since   float64 // when it last came or left
-	summary []int32
-}
-
-func (a *acquaintance) reach(now float64) float64 {
-	if !a.present {
-		return a.seconds / max(now, 1e-9)
+func (c *circle) reach(i int) float64 {
+	seconds, now := c.met[i], c.f.now
+	if !c.present.has(i) {
+		return seconds / max(now, 1e-9)
 	}
 	if now == 0 {
 		return 1
 	}
-	return min((a.seconds+now-a.since)/now, 1)
+	return min((seconds+now-c.changed[i])/now, 1)
 }
 
 func newCircles(f *Fleet) []circle {
 	circles := make([]circle, len(f.caches))
 	for d := range circles {
-		circles[d] = circle{f: f, remembered: newSketch(min(len(circles), maxKnown), min(f.c.Held(), f.c.Items))}
+		circles[d] = circle{f: f, remembered: newSketch(min(f.c.Held(), f.c.Items))}
 		for _, k := range f.graph.Neighbours(int32(d)) {
 			circles[d].meet(k)
 		}
@@ -73,25 +82,43 @@ func newCircles(f *Fleet) []circle {
 
 func (c *circle) Reach() float64 {
 	if c.f.now == 0 {
-		return float64(len(c.present))
+		return float64(c.present.len())
 	}
-	return (c.seconds + float64(len(c.present))*(c.f.now-c.since)) / c.f.now
+	return (c.seconds + float64(c.present.len())*(c.f.now-c.since)) / c.f.now
 }
 
 func (c *circle) Holders(key cache.Key, reaches []float64) []float64 {
-	for _, i := range c.present {
-		if c.f.Serves(c.devices[i], int32(key)) {
-			reaches = append(reaches, c.all[i].reach(c.f.now))
+	item := c.f.keys.item(key)
+	absent := c.remembered.candidates(item)
+	var near deviceSet
+	for i := range c.present.all {
+		near.put(i, c.f.news.holds(c.devices[i], item))
+	}
+	for i := range near.all {
+		if c.f.unexpired(c.devices[i], item) {
+			reaches = append(reaches, c.reach(i))
 		}
 	}
-	for i := range c.remembered.candidates(int32(key)) {
-		if a := &c.all[i]; !a.present {
-			if _, held := slices.BinarySearch(a.summary, int32(key)); held {
-				reaches = append(reaches, a.reach(c.f.now))
-			}
-		}
+	for w := range absent {
+		absent[w] &^= c.present[w]
+	}
+	if absent.len() < manyHolders {
+		absent = c.confirmed(absent, item)
+	}
+	for i := range absent.all {
+		reaches = append(reaches, c.reach(i))
 	}
 	return reaches
+}
+
+// confirmed returns the candidates whose summaries have the item. It does not
+// branch on what it reads, so that its waits for memory overlap.
+func (c *circle) confirmed(candidates deviceSet, item int32) (set deviceSet) {
+	all, p := &c.f.news.summaries, probeFor(item)
+	for i := range candidates.all {
+		set.put(i, all.lacks(c.summaries[i], p) == 0)
+	}
+	return set
 }
 
 // Watches reports whether the devices need to be told of every change of a link.
@@ -111,68 +138,60 @@ func (f *Fleet) Link(a, b int32, up bool) {
 }
 
 func (c *circle) count() {
-	c.seconds, c.since = c.seconds+float64(len(c.present))*(c.f.now-c.since), c.f.now
+	c.seconds, c.since = c.seconds+float64(c.present.len())*(c.f.now-c.since), c.f.now
 }
 
 func (c *circle) meet(d int32) {
 	i := slices.Index(c.devices, d)
 	if i < 0 {
-		if i = c.vacancy(); i < 0 {
+		i = c.freePlace()
+		if i < 0 {
 			return
 		}
 		c.devices[i] = d
 	}
 	c.count()
-	a := &c.all[i]
 	// A request made within patience of this meeting would have been waiting for it.
-	waited := min(c.f.now-a.since, c.f.c.Patience)
-	a.present, a.since, a.seconds, c.seconds = true, c.f.now, a.seconds+waited, c.seconds+waited
-	c.present = append(c.present, i)
+	waited := min(c.f.now-c.changed[i], c.f.c.Patience)
+	c.present.flip(i)
+	c.changed[i], c.met[i], c.seconds = c.f.now, c.met[i]+waited, c.seconds+waited
 }
 
 func (c *circle) part(d int32) {
-	at := slices.IndexFunc(c.present, func(i int) bool { return c.devices[i] == d })
-	if at < 0 {
+	i := slices.Index(c.devices, d)
+	if i < 0 || !c.present.has(i) {
 		return
 	}
 	c.count()
-	i, summary := c.present[at], c.f.summary(d)
-	c.present = slices.Delete(c.present, at, at+1)
-	a := &c.all[i]
-	c.remembered.replace(i, a.summary, summary)
-	*a = acquaintance{seconds: a.seconds + c.f.now - a.since, since: c.f.now, summary: summary}
+	c.present.flip(i)
+	c.met[i], c.changed[i] = c.met[i]+c.f.now-c.changed[i], c.f.now
+	if summary := c.f.news.summary(d); summary != c.summaries[i] {
+		if c.summaries[i] != 0 {
+			c.remembered.forget(i)
+		}
+		c.f.news.summaries.release(c.summaries[i])
+		c.summaries[i] = c.f.news.summaries.share(summary)
+		c.remembered.add(i, c.f.news.lists[d])
+	}
 }
 
-// vacancy returns the place for a new acquaintance, or −1. If need be, it forgets the
-// absent one that was in reach least.
-func (c *circle) vacancy() int {
-	if len(c.all) < maxKnown {
-		c.all, c.devices = append(c.all, acquaintance{}), append(c.devices, 0)
-		return len(c.all) - 1
-	}
+// freePlace returns the place for a new known device, or −1. If need be, it forgets the
+// absent one that was in reach least. The sketch keeps that one's items until the new one leaves.
+func (c *circle) freePlace() int {
 	least := -1
-	for i := range c.all {
-		if a := &c.all[i]; !a.present && (least < 0 || a.seconds < c.all[least].seconds) {
-			least = i
+	if len(c.devices) >= maxRemembered {
+		for i, seconds := range c.met {
+			if (least < 0 || seconds < c.met[least]) && !c.present.has(i) {
+				least = i
+			}
 		}
 	}
-	if least >= 0 {
-		c.seconds -= c.all[least].seconds
-		c.remembered.replace(least, c.all[least].summary, nil)
-		c.all[least] = acquaintance{}
+	switch {
+	case least >= 0:
+		c.met[least], c.changed[least] = 0, 0
+	case len(c.devices) < maxKnown:
+		least = len(c.devices)
+		c.devices, c.met, c.changed, c.summaries = append(c.devices, 0), append(c.met, 0), append(c.changed, 0), append(c.summaries, 0)
 	}
 	return least
-}
-
-// summary returns what d tells others that it holds. Nobody may change the list.
-func (f *Fleet) summary(d int32) []int32 {
-	c := &f.circles[d]
-	if c.summary == nil && f.Kinds[d] != FreeRider {
-		c.summary = make([]int32, 0, f.caches[d].Len())
-		for e := range f.caches[d].All() {
-			c.summary = append(c.summary, int32(e.Key))
-		}
-		slices.Sort(c.summary)
-	}
-	return c.summary
 }

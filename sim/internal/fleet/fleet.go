@@ -23,18 +23,28 @@ const (
 	FreeRider      // never serves
 )
 
+// Serves reports whether such a device answers lookups.
+func (k Kind) Serves() bool { return k != FreeRider }
+
 // Fleet is every device of one run.
 type Fleet struct {
 	Kinds []Kind
 	Books *Books
+	// Lambda is split's. A device takes a new one with the next tags.
+	Lambda float64
 
 	c        *scenario.Config
 	graph    mobility.Graph
 	demand   workload.Demand
 	caches   []*cache.Cache
+	keys     keys
 	stock    stock
 	versions *versions // nil where copies neither expire nor go stale
 	circles  []circle  // nil unless the policy asks who has been near
+	news     *news     // nil unless the policy asks about neighbours
+	inboxes  []inbox   // nil where a lookup is told at once
+	tagging  int32     // counts the provider's changes of tags
+	tagged   []int32   // which of them each device has
 	now      float64
 	clock    time.Duration
 
@@ -46,16 +56,22 @@ func New(c *scenario.Config, run int, g mobility.Graph, demand workload.Demand, 
 	_, together := g.(*mobility.Together)
 	policy := cache.Policy(c.Policy)
 	f := &Fleet{
-		Kinds: dealKinds(c, run), Books: newBooks(c, run, g), c: c, graph: g, demand: demand,
-		caches: make([]*cache.Cache, c.Devices), stock: newStock(c, together || c.Rational > 0),
-		together: together, expiring: c.TTL > 0,
+		Kinds: dealKinds(c, run), Books: newBooks(c, run, g), Lambda: c.Lambda, c: c, graph: g, demand: demand,
+		caches: make([]*cache.Cache, c.Devices), keys: newKeys(c, run), stock: newStock(c, together || c.Rational > 0),
+		tagged: make([]int32, c.Devices), together: together, expiring: c.TTL > 0,
 		informed: policy == cache.Benefit && c.BenefitRates == "known",
 	}
 	if c.TTL > 0 || c.UpdateEvery > 0 {
 		f.versions = newVersions(c, run)
 	}
-	aware := (policy == cache.Auto || policy == cache.Benefit) && c.Scheme != "none"
+	aware := c.AsksNeighbours()
+	if aware {
+		f.news = newNews(f)
+	}
 	f.listening = aware && !f.informed
+	if f.listening && !c.OutsidePolicy() {
+		f.inboxes = make([]inbox, c.Devices)
+	}
 	if aware && !together {
 		f.circles = newCircles(f)
 	}
@@ -64,6 +80,7 @@ func New(c *scenario.Config, run int, g mobility.Graph, demand workload.Demand, 
 			Policy: policy, Capacity: max(int64(c.Slots), c.CacheSize), Admission: admission, ZoneHops: c.Delta,
 			RebateRatio: c.RebateRatio, PerByte: c.PerByte, Lambda: c.Lambda, SizeExponent: c.SizeExponent,
 			SessionGap: clock(c.SessionGap), Support: c.Support,
+			ChancePairs: c.Pairs == "frequent", SplitByArrival: c.Segments == "by-arrival" && kind != Rational,
 		}
 		switch {
 		case kind == Selfish:
@@ -74,6 +91,9 @@ func New(c *scenario.Config, run int, g mobility.Graph, demand workload.Demand, 
 			cfg.Neighbours = group{f, int32(d)}
 		case aware:
 			cfg.Neighbours = &f.circles[d]
+		}
+		if kind == FreeRider && aware {
+			cfg.Neighbours = takingOnly{cfg.Neighbours}
 		}
 		var err error
 		if f.caches[d], err = cache.New(cfg); err != nil {
@@ -86,7 +106,8 @@ func New(c *scenario.Config, run int, g mobility.Graph, demand workload.Demand, 
 // dealKinds picks the devices that are not honest at random, so that they do not all share a group.
 func dealKinds(c *scenario.Config, run int) []Kind {
 	kinds := make([]Kind, 0, c.Devices)
-	for kind, count := range []int{Honest: c.Devices - c.Selfish - c.Rational - c.FreeRiders, Selfish: c.Selfish, Rational: c.Rational, FreeRider: c.FreeRiders} {
+	for kind, count := range []int{Honest: c.Devices - c.Selfish - c.Rational - c.FreeRiders,
+		Selfish: c.Selfish, Rational: c.Rational, FreeRider: c.FreeRiders} {
 		for range count {
 			kinds = append(kinds, Kind(kind))
 		}
@@ -102,13 +123,33 @@ func dealKinds(c *scenario.Config, run int) []Kind {
 func clock(seconds float64) time.Duration { return time.Duration(seconds * 1e9) }
 
 // SetTime tells the devices what time it is, in seconds.
-func (f *Fleet) SetTime(now float64) { f.now, f.clock = now, clock(now) }
+func (f *Fleet) SetTime(now float64) {
+	f.now, f.clock = now, clock(now)
+	if f.news != nil {
+		f.news.deliver(now)
+	}
+}
+
+// Backdate sets only the time that the caches are told.
+func (f *Fleet) Backdate(t float64) { f.clock = clock(t) }
+
+// Err returns the first fault of a policy from outside.
+func (f *Fleet) Err() error {
+	for _, c := range f.caches {
+		if err := c.Err(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
 
 // Access records a device's own request, and reports whether it has a fresh copy.
-func (f *Fleet) Access(d, item int32) bool { return f.caches[d].Access(cache.Key(item), f.clock) }
+func (f *Fleet) Access(d, item int32) bool {
+	return f.informedCache(d).Access(f.keys.of(item), f.clock)
+}
 
 // Holds reports whether a device has a fresh copy, without counting as a use.
-func (f *Fleet) Holds(d, item int32) bool { return f.caches[d].Holds(cache.Key(item), f.clock) }
+func (f *Fleet) Holds(d, item int32) bool { return f.caches[d].Holds(f.keys.of(item), f.clock) }
 
 // Serves reports whether a device would answer a lookup for the item.
 func (f *Fleet) Serves(d, item int32) bool {
@@ -123,7 +164,8 @@ func (f *Fleet) Serves(d, item int32) bool {
 func (f *Fleet) HoldersNear(d, item int32, room []int32) []int32 {
 	var candidates []int32
 	if f.together {
-		if candidates = f.stock.holders(item); !f.expiring {
+		candidates = f.stock.holders(item)
+		if !f.expiring {
 			return candidates
 		}
 	} else {
@@ -138,22 +180,8 @@ func (f *Fleet) HoldersNear(d, item int32, room []int32) []int32 {
 	return room
 }
 
-// Overhear lets the neighbours of d hear its lookup: as many as a real device connects to.
-func (f *Fleet) Overhear(d, item int32) {
-	if f.listening {
-		f.tell(d, item)
-	}
-}
-
-func (f *Fleet) tell(d, item int32) {
-	near := f.graph.Neighbours(d)
-	for _, k := range near[:min(len(near), maxKnown)] {
-		f.caches[k].Overhear(cache.Key(item), f.clock)
-	}
-}
-
 // Served counts handing an item over as a use of it.
-func (f *Fleet) Served(d, item int32) { f.caches[d].Served(cache.Key(item), f.clock) }
+func (f *Fleet) Served(d, item int32) { f.caches[d].Served(f.keys.of(item), f.clock) }
 
 // Variety returns how many different items the devices hold, and how many of them all hold.
 func (f *Fleet) Variety() (distinct, common int) {
@@ -173,9 +201,9 @@ func (f *Fleet) Variety() (distinct, common int) {
 	return len(copies), common
 }
 
-// Cornered returns the share of the correlation policy's evictions in which every
+// AllRelatedShare returns the share of the correlation policy's evictions in which every
 // cached item was related to the newcomer, and whether there were any evictions.
-func (f *Fleet) Cornered() (share float64, ok bool) {
+func (f *Fleet) AllRelatedShare() (share float64, ok bool) {
 	var all, related uint64
 	for _, c := range f.caches {
 		a, r := c.CorrelationEvictions()

@@ -1,39 +1,37 @@
 package fleet
 
-import (
-	"iter"
-	"math/bits"
-)
+import "math/bits"
 
 // sketch is a Bloom filter for each of a device's acquaintances, stored so that one
-// look covers them all: a cell has a bit for each.
+// look covers 64 of them: a cell has a bit for each.
 type sketch struct {
-	cells []uint64 // made when first needed
-	words int      // in a cell
-	bits  int      // of a cell's number
+	pages [][]uint64 // the cells of each 64, made when first needed
+	bits  int        // of a cell's number
 }
 
-// newSketch gives about eight cells to each item of a summary, for some 5% of false candidates.
-func newSketch(acquaintances, items int) sketch {
-	return sketch{words: (acquaintances + 63) / 64, bits: min(bits.Len(uint(8*items)), 16)}
-}
+// newSketch gives about eight cells to each item of a summary, for some 3% of false candidates.
+func newSketch(items int) sketch { return sketch{bits: min(bits.Len(uint(8*items)), 16)} }
 
 func (s *sketch) cellsOf(item int32) (a, b int) {
-	h, mask := uint64(item+1)*0x9e3779b97f4a7c15, 1<<s.bits-1
-	return int(h>>(64-s.bits)) * s.words, int(h>>24) & mask * s.words
+	h := uint64(item+1) * 0x9e3779b97f4a7c15
+	return int(h >> (64 - s.bits)), int(h>>24) & (1<<s.bits - 1)
 }
 
-// replace changes what acquaintance i is known to hold.
-func (s *sketch) replace(i int, old, items []int32) {
-	if s.cells == nil {
-		s.cells = make([]uint64, s.words<<s.bits)
+// forget clears what known device i is known to hold.
+func (s *sketch) forget(i int) {
+	if i/64 < len(s.pages) {
+		cells, keep := s.pages[i/64], ^(uint64(1) << (i % 64))
+		for c := range cells {
+			cells[c] &= keep
+		}
 	}
-	cells, bit := s.cells[i/64:], uint64(1)<<(i%64)
-	for _, item := range old {
-		a, b := s.cellsOf(item)
-		cells[a] &^= bit
-		cells[b] &^= bit
+}
+
+func (s *sketch) add(i int, items []int32) {
+	for len(s.pages) <= i/64 {
+		s.pages = append(s.pages, make([]uint64, 1<<s.bits))
 	}
+	cells, bit := s.pages[i/64], uint64(1)<<(i%64)
 	for _, item := range items {
 		a, b := s.cellsOf(item)
 		cells[a] |= bit
@@ -41,15 +39,43 @@ func (s *sketch) replace(i int, old, items []int32) {
 	}
 }
 
-// candidates yields every acquaintance that holds the item, and a few that do not.
-func (s *sketch) candidates(item int32) iter.Seq[int] {
-	return func(yield func(int) bool) {
-		a, b := s.cellsOf(item)
-		for w := 0; w < s.words && s.cells != nil; w++ {
-			for both := s.cells[a+w] & s.cells[b+w]; both != 0; both &= both - 1 {
-				if !yield(64*w + bits.TrailingZeros64(both)) {
-					return
-				}
+// candidates has a bit for every known device that holds the item, and for a few that do not.
+func (s *sketch) candidates(item int32) (set deviceSet) {
+	a, b := s.cellsOf(item)
+	for w, cells := range s.pages {
+		set[w] = cells[a] & cells[b]
+	}
+	return set
+}
+
+// deviceSet has a bit for each place in a circle.
+type deviceSet [maxKnown / 64]uint64
+
+func (s *deviceSet) has(i int) bool { return s[i/64]>>(i%64)&1 != 0 }
+func (s *deviceSet) flip(i int)     { s[i/64] ^= 1 << (i % 64) }
+
+// put adds place i if in is set.
+func (s *deviceSet) put(i int, in bool) {
+	var bit uint64
+	if in {
+		bit = 1
+	}
+	s[i/64] |= bit << (i % 64)
+}
+
+func (s *deviceSet) len() (n int) {
+	for _, word := range s {
+		n += bits.OnesCount64(word)
+	}
+	return n
+}
+
+// all yields the places in the set.
+func (s *deviceSet) all(yield func(int) bool) {
+	for w, word := range s {
+		for ; word != 0; word &= word - 1 {
+			if !yield(64*w + bits.TrailingZeros64(word)) {
+				return
 			}
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"math"
 	"time"
 
-	"passalong/cache"
 	"passalong/sim/internal/agenda"
 	"passalong/sim/internal/random"
 	"passalong/sim/internal/scenario"
@@ -20,12 +19,12 @@ type Copy struct {
 type versions struct {
 	c                  *scenario.Config
 	lifetimes, updates random.Stream
-	items              map[int32]edition
+	items              map[int32]itemVersion
 	copies             []map[int32]Copy
 	expiries           agenda.Queue[int32] // of devices that validate; an entry may outlive its copy
 }
 
-type edition struct {
+type itemVersion struct {
 	version int64
 	until   float64
 }
@@ -33,7 +32,7 @@ type edition struct {
 func newVersions(c *scenario.Config, run int) *versions {
 	return &versions{
 		c: c, lifetimes: random.New(c.Seed, run, random.Lifetimes), updates: random.New(c.Seed, run, random.Updates),
-		items: map[int32]edition{}, copies: make([]map[int32]Copy, c.Devices),
+		items: map[int32]itemVersion{}, copies: make([]map[int32]Copy, c.Devices),
 	}
 }
 
@@ -45,7 +44,7 @@ func (v *versions) current(item int32, now float64) int64 {
 	}
 	e := v.items[item]
 	if now >= e.until {
-		e = edition{e.version + 1, now + v.updates.Exp(v.c.UpdateEvery)}
+		e = itemVersion{e.version + 1, now + v.updates.Exp(v.c.UpdateEvery)}
 		v.items[item] = e
 	}
 	return e.version
@@ -64,21 +63,21 @@ func (v *versions) keep(d, item int32, c Copy) {
 	}
 }
 
-// Original returns the copy that the origin would send now.
-func (f *Fleet) Original(item int32) Copy {
+// Original returns the copy that the origin would send now. Its time to live counts from when it was asked for.
+func (f *Fleet) Original(item int32, asked float64) Copy {
 	if f.versions == nil {
 		return Copy{}
 	}
-	return f.versions.issue(item, f.now)
+	return f.versions.issue(item, f.now, asked)
 }
 
 // latestExpiry keeps a time to live within what a time.Duration can hold.
 const latestExpiry = 250 * 365 * 24 * 3600
 
-func (v *versions) issue(item int32, now float64) Copy {
+func (v *versions) issue(item int32, now, asked float64) Copy {
 	c := Copy{version: v.current(item, now)}
 	if v.c.TTL > 0 {
-		c.expires = clock(min(now+v.lifetimes.Exp(v.c.TTL), latestExpiry)) + 1
+		c.expires = clock(min(asked+v.lifetimes.Exp(v.c.TTL), latestExpiry)) + 1
 	}
 	return c
 }
@@ -102,7 +101,7 @@ func (f *Fleet) Refresh(d, item int32, c Copy) {
 		return
 	}
 	if _, held := f.versions.copies[d][item]; held {
-		f.caches[d].Refresh(cache.Key(item), c.expires)
+		f.caches[d].Refresh(f.keys.of(item), c.expires)
 		f.versions.keep(d, item, c)
 	}
 }
@@ -124,15 +123,15 @@ func (f *Fleet) Validate() (d int32, asked int) {
 		return d, 0
 	}
 	for e := range c.All() {
-		if item := int32(e.Key); e.Expires <= f.clock {
+		if item := f.keys.item(e.Key); e.Expires <= f.clock {
 			asked++
 			if _, stale := f.CopyAt(d, item); !stale {
-				f.Refresh(d, item, f.Original(item))
+				f.Refresh(d, item, f.Original(item, f.now))
 			}
 		}
 	}
 	for _, key := range c.Expire(f.clock) {
-		f.dropped(d, int32(key))
+		f.dropped(d, f.keys.item(key))
 	}
 	return d, asked
 }

@@ -102,7 +102,8 @@ func (s *Server) count(d, item int32) {
 	askers, own := s.askers[item], -1
 	row := s.product[int(d)*s.n:][:s.n]
 	for i, a := range askers {
-		if row[a.device] += float64(a.count); a.device == d {
+		row[a.device] += float64(a.count)
+		if a.device == d {
 			own = i
 		}
 	}

@@ -18,13 +18,13 @@ type Measure struct {
 func downloads(m pricing.Money) float64 { return float64(m) / float64(pricing.Unit) }
 
 func each(count func(t *Tally) float64) func(*Tally) float64 {
-	return func(t *Tally) float64 { return count(t) / float64(t.Total()) }
+	return func(t *Tally) float64 { return count(t) / float64(t.Asked) }
 }
 
 func share(at ...Place) func(*Tally) float64 {
 	return each(func(t *Tally) (sum float64) {
 		for _, p := range at {
-			sum += float64(t.Requests[p])
+			sum += t.Requests[p]
 		}
 		return sum
 	})
@@ -47,11 +47,12 @@ func mean(kinds ...Earnings) float64 {
 // All lists the measures in the order of a result's columns.
 func All() []Measure {
 	type T = Tally
-	cost := each(func(t *T) float64 { return float64(t.Requests[Origin]) + downloads(t.Paid) })
+	cost := each(func(t *T) float64 { return t.Requests[Origin] + downloads(t.Paid) })
 	return []Measure{
 		{"cost", "Cost of a request (Cd)", cost},
 		{"saving", "Share of the cost saved", func(t *T) float64 { return 1 - cost(t) }},
-		{"nearby_saving", "Saved by neighbours (Cd a request)", each(func(t *T) float64 { return float64(t.Requests[Zone]+t.Requests[Remote]) - downloads(t.Paid) })},
+		{"nearby_saving", "Saved by neighbours (Cd a request)",
+			each(func(t *T) float64 { return t.Requests[Zone] + t.Requests[Remote] - downloads(t.Paid) })},
 		{"local_hit", "Share of requests from own cache", share(Local)},
 		{"nearby_hit", "Share of requests from nearby", share(Zone, Remote)},
 		{"origin", "Share of requests from the origin", share(Origin)},
@@ -63,18 +64,18 @@ func All() []Measure {
 		{"origin_byte", "Share of bytes from the origin", eachByte(func(t *T) float64 { return t.Bytes[Origin] })},
 		{"latency_ms", "Latency (ms)", each(func(t *T) float64 { return t.Latency * 1e3 })},
 		{"messages", "Messages for each request", each(func(t *T) float64 { return float64(t.Messages) })},
-		{"mean_hops", "Hops that an item travels", each(func(t *T) float64 { return float64(t.Hops) })},
+		{"mean_hops", "Hops that an item travels", each(func(t *T) float64 { return t.Hops })},
 		{"energy_mj", "Energy for each request (mJ)", each(func(t *T) float64 { return t.Energy / 1e3 })},
 		{"delay_savings", "Delay savings ratio", (*T).delaySavings},
-		{"stale_hit", "Share of requests given an outdated version", each(func(t *T) float64 { return float64(t.Stale) })},
-		{"cut_off", "Share of requests with no route to the data centre", each(func(t *T) float64 { return float64(t.CutOff) })},
+		{"stale_hit", "Share of requests given an outdated version", each(func(t *T) float64 { return t.Stale })},
+		{"cut_off", "Share of requests with no route to the data centre", each(func(t *T) float64 { return t.CutOff })},
 		{"distinct_items", "Different items cached at the end", func(t *T) float64 { return float64(t.Distinct) }},
 		{"common_items", "Items that every device holds at the end", func(t *T) float64 { return float64(t.Common) }},
 		{"all_related", "Share of evictions with no unrelated item to evict", func(t *T) float64 {
 			if !t.Correlating {
 				return math.NaN()
 			}
-			return t.Cornered
+			return t.AllRelatedShare
 		}},
 		{"rebates_paid", "Rebates that the provider paid (Cd)", func(t *T) float64 { return downloads(t.Paid) }},
 		{"rebates_earned", "Rebates that devices earned (Cd)", func(t *T) float64 {
@@ -84,7 +85,7 @@ func All() []Measure {
 		{"selfish_rebate", "A selfish device's earnings (Cd)", func(t *T) float64 { return mean(t.Selfish, t.Rational) }},
 		{"rational_rebate", "A rational selfish device's earnings (Cd)", func(t *T) float64 { return mean(t.Rational) }},
 		{"free_rider_rebate", "A free rider's earnings (Cd)", func(t *T) float64 { return mean(t.FreeRiders) }},
-		{"measured_requests", "Requests measured in one run", func(t *T) float64 { return float64(t.Total()) }},
+		{"measured_requests", "Requests measured in one run", func(t *T) float64 { return float64(t.Asked) }},
 	}
 }
 
@@ -102,11 +103,12 @@ func Label(name string) string {
 type Sample struct {
 	Values []float64
 	Items  []Item
+	Lambda float64 // at the end
 }
 
 // Sample returns the run's figures.
 func (t *Tally) Sample(byItem bool) Sample {
-	var s Sample
+	s := Sample{Lambda: t.Lambda}
 	for _, m := range All() {
 		s.Values = append(s.Values, m.of(t))
 	}

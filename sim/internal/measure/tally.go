@@ -18,24 +18,26 @@ const (
 
 // Tally is the counts of the measured part of one run.
 type Tally struct {
-	Requests   [places]int64
+	Asked      int64
+	Requests   [places]float64 // a request that several sources answer is divided by their bytes
 	Bytes      [places]float64
 	Paid       pricing.Money // in rebates; a download costs pricing.Unit
 	PaidByByte float64       // each rebate, in downloads, times its item's size
 
-	Hops, Messages int64
-	Stale, CutOff  int64
-	Latency        float64 // seconds, waiting for a holder included
-	Energy         float64 // µJ
-	Validating     float64 // seconds
+	Messages            int64
+	Hops, Stale, CutOff float64
+	Latency             float64 // seconds, waiting for a holder included
+	Energy              float64 // µJ
+	Validating          float64 // seconds
 
 	// Items is indexed by item.
 	Items []Item
 
 	// The devices at the end of the run.
 	Honest, Selfish, Rational, FreeRiders Earnings
+	Lambda                                float64
 	Distinct, Common                      int
-	Cornered                              float64
+	AllRelatedShare                       float64
 	Correlating                           bool
 }
 
@@ -51,9 +53,24 @@ type Earnings struct {
 	Total   pricing.Money
 }
 
-// Total returns the number of measured requests.
-func (t *Tally) Total() int64 {
-	return t.Requests[Local] + t.Requests[Zone] + t.Requests[Remote] + t.Requests[Origin]
+// Add counts in a run of other honest devices, whose copies never expire. Lambda becomes that of the run with more requests.
+func (t *Tally) Add(u *Tally) {
+	if u.Asked > t.Asked {
+		t.Lambda = u.Lambda
+	}
+	if t.Asked > 0 {
+		t.Common = 0 // the runs number their items apart
+	} else {
+		t.Common = u.Common
+	}
+	for p := range places {
+		t.Requests[p] += u.Requests[p]
+		t.Bytes[p] += u.Bytes[p]
+	}
+	t.Asked, t.Paid, t.PaidByByte = t.Asked+u.Asked, t.Paid+u.Paid, t.PaidByByte+u.PaidByByte
+	t.Messages, t.Hops, t.Latency, t.Energy = t.Messages+u.Messages, t.Hops+u.Hops, t.Latency+u.Latency, t.Energy+u.Energy
+	t.Items, t.Distinct = append(t.Items, u.Items...), t.Distinct+u.Distinct
+	t.Honest = Earnings{Devices: t.Honest.Devices + u.Honest.Devices, Total: t.Honest.Total + u.Honest.Total}
 }
 
 // delaySavings is Σ(hits·d − validations·c) / Σ(requests·d), where d is the mean delay

@@ -28,11 +28,11 @@ type Field struct {
 	sorted     []int32
 	sortedAt   []Point
 
-	epoch   int
-	listed  []int // the epoch of each device's list
-	lists   [][]int32
-	earlier [][]int32 // the lists before a watched step
-	before  []Point
+	epoch  int
+	listed []int // the epoch of each device's list
+	lists  [][]int32
+
+	watched watchedStep
 }
 
 // NewField returns the graph for static, waypoint or group mobility at time 0.
@@ -66,8 +66,12 @@ func (f *Field) locate(p Point) (col, row int) {
 
 // place moves the devices to time t and sorts them by cell.
 func (f *Field) place(t float64) {
-	f.epoch++
 	f.move(t, f.places)
+	f.sort()
+}
+
+func (f *Field) sort() {
+	f.epoch++
 	clear(f.start)
 	for d, p := range f.places[:len(f.cellOf)] {
 		col, row := f.locate(p)
@@ -124,29 +128,5 @@ func (f *Field) Skip(t float64) {
 	if t >= f.Next() {
 		f.tick = max(f.tick+1, int64(t/f.step))
 		f.place(float64(f.tick) * f.step)
-	}
-}
-
-func (f *Field) Step(watch Watcher) {
-	if f.earlier == nil {
-		f.earlier = make([][]int32, len(f.lists))
-	}
-	for d := range f.lists {
-		f.Neighbours(int32(d))
-	}
-	f.lists, f.earlier = f.earlier, f.lists
-	f.before = append(f.before[:0], f.places...)
-	f.Skip(f.Next())
-	for a := range int32(len(f.cellOf)) {
-		for _, b := range f.earlier[a] {
-			if a < b && !f.Linked(a, b) {
-				watch(a, b, false)
-			}
-		}
-		for _, b := range f.Neighbours(a) {
-			if a < b && Squared(f.before[a], f.before[b]) > f.reach2 {
-				watch(a, b, true)
-			}
-		}
 	}
 }

@@ -10,7 +10,8 @@ import (
 
 func TestCellsAndWatchersAgreeWithComparingEveryPair(t *testing.T) {
 	for _, mobility := range []string{"waypoint", "group"} {
-		c := &scenario.Config{Mobility: mobility, Devices: 60, Width: 900, Height: 400, Range: 100, SpeedMin: 5, SpeedMax: 20, Pause: 3, Step: 1, GroupSize: 4, GroupRadius: 25}
+		c := &scenario.Config{Mobility: mobility, Devices: 60, Width: 900, Height: 400, Range: 100, SpeedMin: 5,
+			SpeedMax: 20, Pause: 3, Step: 1, GroupSize: 4, GroupRadius: 25}
 		f := NewField(c, random.New(1, 0, random.Movement))
 		inRange := func(a, b int32) bool { return a != b && Squared(f.places[a], f.places[b]) <= c.Range*c.Range }
 		var watched [60][60]bool

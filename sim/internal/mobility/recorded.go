@@ -30,7 +30,8 @@ func (r *Recorded) Next() float64              { return r.lap + r.changes[r.next
 
 func (r *Recorded) Step(watch Watcher) {
 	c := r.changes[r.next]
-	if r.next++; r.next == len(r.changes) {
+	r.next++
+	if r.next == len(r.changes) {
 		r.next, r.lap = 0, r.lap+r.period
 	}
 	r.epoch++

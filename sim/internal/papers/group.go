@@ -15,8 +15,8 @@ const requestsEach = 20_000
 func groCoca(l *lab) func(*Findings) error {
 	vary := func(plan func(name string, assignments ...string) sweep) schemes {
 		return schemes{
-			plan("NC", "runs=1", "scheme=none"), plan("CC", "runs=1", "scheme=coca"),
-			plan("GC", "runs=1"), plan("SK", "runs=1", "groups=perfect"),
+			nc: plan("NC", "runs=1", "scheme=none"), cc: plan("CC", "runs=1", "scheme=coca"),
+			gc: plan("GC", "runs=1"), sk: plan("SK", "runs=1", "groups=perfect"),
 		}
 	}
 	over := func(last string) schemes {
@@ -35,36 +35,9 @@ func groCoca(l *lab) func(*Findings) error {
 		f.Text = "The parameters are those of tables 1 to 3. One run of each point, of 20,000 requests for each host, as in the paper. " +
 			"NC is no cooperation, CC is COCA, GC is GroCoca, and SK has perfect knowledge of the groups. " +
 			"Latencies are in milliseconds, and power is in millijoules a request."
-		for _, m := range [][2]string{{"latency_ms", "latency"}, {"origin", "server request ratio"}} {
-			name, words := m[0], m[1]
-			f.claim("5.1", "Every scheme's "+words+" falls with the cache size.", falls(size.of(name)...))
-			f.claim("5.1", "COCA's "+words+" is below that of no cooperation at every cache size.", below(size.cc.of(name), size.nc.of(name)))
-			f.claim("5.1", "GroCoca's "+words+" is below COCA's at every cache size.", below(size.gc.of(name), size.cc.of(name)))
-		}
-		f.claim("5.1", "COCA's hits at peers rise with the cache size.", rises(size.cc.of("nearby_hit")))
-		f.claim("5.1", "GroCoca has more hits at peers than COCA at every cache size.", above(size.gc.of("nearby_hit"), size.cc.of("nearby_hit")))
-		f.claim("5.1", "No cooperation uses less power than COCA and GroCoca at every cache size.",
-			below(size.nc.of("energy_mj"), size.cc.of("energy_mj"), size.gc.of("energy_mj")))
-		f.claim("5.1", "GroCoca's latency falls further behind perfect knowledge as server requests get fewer.", rises(size.gc.of("latency_ms").minus(size.sk.of("latency_ms"))))
-
-		f.claim("5.2", "Without cooperation, latency rises with the number of hosts.", rises(hosts.nc.of("latency_ms")))
-		f.claim("5.2", "COCA's and GroCoca's latency improves with the number of hosts.", falls(each("latency_ms", hosts.cc, hosts.gc)...))
-		f.claim("5.2", "Their server request ratio falls with the number of hosts.", falls(each("origin", hosts.cc, hosts.gc)...))
-		f.claim("5.2", "Their power rises with the number of hosts.", rises(each("energy_mj", hosts.cc, hosts.gc)...))
-		f.claim("5.2", "Above 100 hosts, GroCoca's server request ratio is below that of perfect knowledge.", below(hosts.gc.of("origin").from(1), hosts.sk.of("origin").from(1)))
-
-		alone := groups.nc.of("origin")
-		f.claim("5.3", "Without cooperation, the group size has no effect on server requests (within 0.01).",
-			judgement{show(alone), agree(alone, alone.given("", func(int) float64 { return alone.at(0) }), 0.01).holds})
-		for _, m := range [][2]string{{"latency_ms", "latency"}, {"origin", "server request ratio"}} {
-			nc, cc, gc := groups.nc.of(m[0]).from(1), groups.cc.of(m[0]).from(1), groups.gc.of(m[0]).from(1)
-			f.claim("5.3", "In groups of two or more, the "+m[1]+" of no cooperation is above COCA's and GroCoca's.", above(nc, cc, gc))
-			f.claim("5.3", "In groups of two or more, GroCoca's "+m[1]+" is below COCA's.", below(gc, cc))
-		}
-		f.claim("5.3", "COCA's and GroCoca's power rises with the group size.", rises(each("energy_mj", groups.cc, groups.gc)...))
-		f.claim("5.3", "Where under 5% of requests reach the server, more do under GroCoca than with perfect knowledge.", whereFew(groups.gc.of("origin"), groups.sk.of("origin")))
-		f.claim("6", "GroCoca uses more power than COCA, in groups of two or more.", above(groups.gc.of("energy_mj").from(1), groups.cc.of("energy_mj").from(1)))
-
+		judgeCacheSize(f, size)
+		judgeHosts(f, hosts)
+		judgeGroupSize(f, groups)
 		for _, s := range []schemes{size, hosts, groups} {
 			f.chart("Latency by "+s.nc.key, s.of("latency_ms")...)
 			f.chart("Server requests by "+s.nc.key, s.of("origin")...)
@@ -72,6 +45,61 @@ func groCoca(l *lab) func(*Findings) error {
 		}
 		return nil
 	}
+}
+
+// lessLoad judges whether a has both less latency and fewer server requests than the others, from one point up to another.
+func lessLoad(from, to int, a sweep, others ...sweep) judgement {
+	var both []judgement
+	for _, name := range []string{"latency_ms", "origin"} {
+		var rest []curve
+		for _, c := range each(name, others...) {
+			rest = append(rest, c.part(from, to))
+		}
+		both = append(both, below(a.of(name).part(from, to), rest...))
+	}
+	return allOf(both...)
+}
+
+func judgeCacheSize(f *Findings, size schemes) {
+	// The first two sizes are below the access range. In a cache that holds all of it, nothing is ever evicted.
+	const filling = 2
+	all := len(size.nc.xs)
+	wholeRange := fmt.Sprintf("A host asks for only %d items, and the caches go up to %s. From %[1]d on, a cache keeps all that its host has seen, "+
+		"so hits at peers die out, and no admission rule is ever applied.", size.nc.outcome(0).Config.AccessRange, size.nc.xs[all-1])
+	f.claim("5.1", "Every scheme's latency and server requests fall with the cache size.",
+		allOf(falls(size.of("latency_ms")...), falls(size.of("origin")...)))
+	f.claim("5.1", "COCA has less latency and fewer server requests than no cooperation.", lessLoad(0, all, size.cc, size.nc))
+	f.claim("5.1", "GroCoca has less of both than COCA, where a cache can fill.", lessLoad(0, filling, size.gc, size.cc))
+	cc, gc := size.cc.of("nearby_hit"), size.gc.of("nearby_hit")
+	f.claim("5.1", "GroCoca has more hits at peers than COCA, where a cache can fill.", above(gc.part(0, filling), cc.part(0, filling)))
+	f.claim("5.1", "Hits at peers rise with the cache size, from 1% to 20% of the items.", rises(cc)).cannotHold(wholeRange)
+	f.claim("5.1", "COCA and GroCoca use more power than no cooperation.", below(size.nc.of("energy_mj"), each("energy_mj", size.cc, size.gc)...))
+	behind := size.gc.of("latency_ms").minus(size.sk.of("latency_ms"))
+	f.claim("5.1", "GroCoca falls further behind perfect knowledge as server requests get fewer, where a cache can fill.", rises(behind.part(0, filling)))
+	f.ours("5.1", "Hits at peers rise with the cache size, where a cache can fill.", rises(cc.part(0, filling)))
+}
+
+func judgeHosts(f *Findings, hosts schemes) {
+	f.claim("5.2", "Without cooperation, latency rises with the number of hosts.", rises(hosts.nc.of("latency_ms")))
+	f.claim("5.2", "COCA's and GroCoca's latency improves with the number of hosts.", falls(each("latency_ms", hosts.cc, hosts.gc)...))
+	f.claim("5.2", "Their server request ratio falls with the number of hosts.", falls(each("origin", hosts.cc, hosts.gc)...))
+	f.claim("5.2", "Their power rises with the number of hosts.", rises(each("energy_mj", hosts.cc, hosts.gc)...))
+	f.claim("5.2", "Above 100 hosts, GroCoca's server request ratio is below that of perfect knowledge.",
+		below(hosts.gc.of("origin").from(1), hosts.sk.of("origin").from(1))).
+		guess("groups with like tastes meet too briefly to gain from merging")
+}
+
+func judgeGroupSize(f *Findings, groups schemes) {
+	all := len(groups.nc.xs)
+	f.untested("5.3", "Without cooperation, the group size has no effect.", "Such hosts never use each other, so no run could refute it.")
+	f.claim("5.3", "In groups of two or more, COCA and GroCoca have less latency and fewer server requests than no cooperation.",
+		allOf(lessLoad(1, all, groups.cc, groups.nc), lessLoad(1, all, groups.gc, groups.nc)))
+	f.claim("5.3", "In such groups, GroCoca has less of both than COCA.", lessLoad(1, all, groups.gc, groups.cc))
+	f.claim("5.3", "COCA's and GroCoca's power rises with the group size.", rises(each("energy_mj", groups.cc, groups.gc)...))
+	f.claim("5.3", "Where under 5% of requests reach the server, more do under GroCoca than with perfect knowledge.",
+		whereFew(groups.gc.of("origin"), groups.sk.of("origin")))
+	f.claim("6", "GroCoca uses more power than COCA, in groups of two or more.",
+		above(groups.gc.of("energy_mj").from(1), groups.cc.of("energy_mj").from(1)))
 }
 
 // whereFew compares the server request ratios from the first point at which one is under 5%.

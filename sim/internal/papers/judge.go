@@ -10,7 +10,8 @@ import (
 )
 
 // Rules says how the claims of every paper are judged.
-const Rules = "One figure is above another only by more than 1% of the larger, and one curve above another only at every point. " +
+const Rules = "Each statement of a paper counts once. What rests on a correction or a default of ours is kept apart, and is not counted. " +
+	"One figure is above another only by more than 1% of the larger, and one curve above another only at every point. " +
 	"A curve rises if it ends above its start and no step goes back by more than a quarter of that rise."
 
 const (
@@ -32,6 +33,23 @@ type judgement struct {
 
 func (c curve) at(i int) float64 { return c.ys[i].Mean }
 func (c curve) last() float64    { return c.at(len(c.ys) - 1) }
+
+func (c curve) means() (ys []float64) {
+	for _, y := range c.ys {
+		ys = append(ys, y.Mean)
+	}
+	return ys
+}
+
+// allOf judges a claim that says several things.
+func allOf(parts ...judgement) judgement {
+	j, measured := judgement{holds: true}, []string{}
+	for _, part := range parts {
+		j.holds, measured = j.holds && part.holds, append(measured, part.measured)
+	}
+	j.measured = strings.Join(measured, " | ")
+	return j
+}
 
 // part returns the points from one index up to another.
 func (c curve) part(from, to int) curve {

@@ -21,9 +21,10 @@ type paper struct {
 
 // all is keyed by the papers' built-in scenarios.
 var all = map[string]paper{
-	"split":       {`Nagaraju and Praneetha, "Propagate Cooperative Caching on MANETS"`, splitCache},
-	"zone":        {`Chand, Joshi and Misra, "Cooperative caching in mobile ad hoc networks based on data utility"`, zoneCooperative},
-	"cluster":     {"LFU-MIN for cluster-based cooperative caching (CBCC)", lfuMin},
+	"split": {`Nagaraju and Praneetha, "Propagate Cooperative Caching on MANETS"`, splitCache},
+	"zone":  {`Chand, Joshi and Misra, "Cooperative caching in mobile ad hoc networks based on data utility"`, zoneCooperative},
+	"cluster": {`Boddu and Joseph, "Improving Data Accessibility and Query Delay ` +
+		`in Cluster based Cooperative Caching (CBCC) in MANET using LFU-MIN"`, lfuMin},
 	"group":       {`Chow, Leong and Chan, "Group-based Cooperative Cache Management for Mobile Clients in a Mobile Environment"`, groCoca},
 	"correlation": {`Islam and Shaikh, "Exploiting Correlation Among Data Items for Cache Replacement in Ad-hoc Networks"`, correlation},
 }
@@ -63,6 +64,8 @@ func Reproduce(ctx context.Context, names []string, progress func(done, total in
 		if err := judge(&findings[i]); err != nil {
 			return nil, err
 		}
+		verdicts := findings[i].Verdicts
+		findings[i].Verdicts = slices.Concat(report.Select(verdicts, false), report.Select(verdicts, true))
 	}
 	return findings, nil
 }
@@ -156,10 +159,6 @@ func each(name string, sweeps ...sweep) (curves []curve) {
 		curves = append(curves, s.of(name))
 	}
 	return curves
-}
-
-func (f *Findings) claim(section, claim string, j judgement) {
-	f.Verdicts = append(f.Verdicts, report.Verdict{Section: section, Claim: claim, Measured: j.measured, Holds: j.holds})
 }
 
 func (f *Findings) chart(title string, curves ...curve) {

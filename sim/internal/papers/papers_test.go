@@ -3,6 +3,8 @@ package papers
 import (
 	"strings"
 	"testing"
+
+	"passalong/sim/internal/report"
 )
 
 func line(ys ...float64) curve {
@@ -31,13 +33,25 @@ func TestTheRulesOfJudgement(t *testing.T) {
 	}
 }
 
+func TestAReasonIsShownOnlyByARunThatBearsItOut(t *testing.T) {
+	var f Findings
+	yes, no := judgement{holds: true}, judgement{}
+	f.claim("", "", no).because("r", "p", yes)
+	f.claim("", "", no).because("r", "p", no)
+	f.claim("", "", yes).cannotHold("arithmetic")
+	v := f.Verdicts
+	if !strings.HasPrefix(v[0].Reason, "Shown") || !strings.HasPrefix(v[1].Reason, "A guess") || v[2].Outcome != report.Holds || v[2].Reason != "" {
+		t.Errorf("%+v", v)
+	}
+}
+
 func TestTheCorrectedZoneModelAgreesWithSimulationAndThePrintedOneDoesNot(t *testing.T) {
 	var f Findings
 	if err := judgeZoneModel(&f); err != nil || len(f.Verdicts) == 0 {
 		t.Fatal(err)
 	}
 	for _, v := range f.Verdicts {
-		if v.Holds == strings.HasPrefix(v.Claim, "As printed") {
+		if (v.Outcome == report.Holds) == strings.HasPrefix(v.Claim, "Equations") {
 			t.Errorf("%+v", v)
 		}
 	}
@@ -46,7 +60,7 @@ func TestTheCorrectedZoneModelAgreesWithSimulationAndThePrintedOneDoesNot(t *tes
 // The experiments take minutes, so this runs a sliver of each, for the sake of the code that judges and draws.
 func TestEveryPaperIsPlannedJudgedAndCharted(t *testing.T) {
 	if testing.Short() {
-		t.Skip("it runs 180 small simulations")
+		t.Skip("it runs 250 small simulations")
 	}
 	for name, p := range all {
 		l := lab{base: name}
@@ -58,11 +72,11 @@ func TestEveryPaperIsPlannedJudgedAndCharted(t *testing.T) {
 			t.Fatal(err)
 		}
 		var f Findings
-		if err := judge(&f); err != nil || len(f.Verdicts) < 8 || len(f.Charts) == 0 {
+		if err := judge(&f); err != nil || len(f.Verdicts) < 7 || len(f.Charts) == 0 {
 			t.Fatalf("%s: %d verdicts, %d charts, %v", name, len(f.Verdicts), len(f.Charts), err)
 		}
 		for _, v := range f.Verdicts {
-			if v.Measured == "" || strings.Contains(v.Measured, "%!") {
+			if v.Measured == "" || strings.Contains(v.Measured+v.Reason, "%!") {
 				t.Errorf("%s: %+v", name, v)
 			}
 		}

@@ -61,20 +61,22 @@ func judgeZoneModel(f *Findings) error {
 	hops := func(r result) float64 { return r.Hops }
 	f.claim("6", "Theorem 2: after a local miss, the zone has the item with the chance 1 − (1 − P)^(ρπr² − 1) (within 0.01).",
 		agree(line("simulated", measured, func(r result) float64 { return r.ZoneHit / (1 - r.LocalHit) }), line("theorem", printed, zone), 0.01))
-	total := func(r result) float64 { return r.Total }
-	f.claim("6", "As printed, the chances of the four cases sum to 1 (within 0.01).", agree(line("simulated", measured, total), line("printed", printed, total), 0.01))
-	f.claim("6", "As printed, equation 6 gives the mean hops (within 0.02).", agree(line("simulated", measured, hops), line("printed", printed, hops), 0.02))
-	check := func(claim string, distance float64, part func(result) float64) {
-		f.claim("6", "Corrected, the model gives "+claim, agree(line("simulated", measured, part), line("corrected", corrected, part), distance))
+	total := line("printed", printed, func(r result) float64 { return r.Total })
+	f.claim("6", "Equations 5 to 9 give the mean hops (within 0.02).", agree(line("simulated", measured, hops), line("printed", printed, hops), 0.02)).
+		cannotHold("The chances of the four cases must sum to 1, and are, " + show(total) + ". " +
+			"A zone hit lacks the factor 1 − P, and the origin has a stray P.")
+	check := func(name string, distance float64, part func(result) float64) judgement {
+		return agree(line("simulated "+name, measured, part), line("corrected", corrected, part), distance)
 	}
-	check("the zone hits (within 0.01).", 0.01, zone)
-	check("the remote hits (within 0.01).", 0.01, func(r result) float64 { return r.RemoteHit })
-	check("the origin's share (within 0.01).", 0.01, func(r result) float64 { return r.Origin })
-	check("the mean hops (within 0.02).", 0.02, hops)
+	f.ours("6", "Corrected, they give the shares of hits (within 0.01) and the mean hops (within 0.02).", allOf(
+		check("zone hits", 0.01, zone), check("remote hits", 0.01, func(r result) float64 { return r.RemoteHit }),
+		check("origin", 0.01, func(r result) float64 { return r.Origin }), check("hops", 0.02, hops)))
 
-	f.chart("Zone hits under the model's assumptions", line("simulated", measured, zone), line("corrected", corrected, zone), line("printed", printed, zone))
+	f.chart("Zone hits under the model's assumptions",
+		line("simulated", measured, zone), line("corrected", corrected, zone), line("printed", printed, zone))
 	axis.label = "Hops"
-	f.chart("Mean hops under the model's assumptions", line("simulated", measured, hops), line("corrected", corrected, hops), line("printed", printed, hops))
+	f.chart("Mean hops under the model's assumptions",
+		line("simulated", measured, hops), line("corrected", corrected, hops), line("printed", printed, hops))
 	return nil
 }
 
@@ -126,7 +128,7 @@ func simulateZones(c scenario.Config, p float64) (r pricing.ZoneResult, err erro
 			r.LocalHit += share
 			continue
 		}
-		q := scheme.Lookup{Item: item, Trip: new(radio.Trip), Answer: scheme.Answer{Holder: scheme.Origin}}
+		q := scheme.Lookup{Item: item, Trip: new(radio.Trip), Answer: &scheme.Answer{Holder: scheme.Origin}}
 		switch zc.Find(&q); {
 		case q.Holder == scheme.Origin:
 			r.Origin += share

@@ -63,7 +63,8 @@ func New(c *scenario.Config, g mobility.Graph) *Network {
 		serverTime: c.ServerTime, busy: make([]float64, c.Devices+1),
 		up: make(channels, c.UplinkChannels), down: make(channels, c.UplinkChannels),
 	}
-	if n.simple = together && !n.queued; n.simple {
+	n.simple = together && !n.queued
+	if n.simple {
 		n.lookupEnergy, n.smallEnergy = n.broadcastEnergy(0, float64(n.Small)), n.sendEnergy(0, 1, float64(n.Small))
 	}
 	return n
@@ -71,6 +72,16 @@ func New(c *scenario.Config, g mobility.Graph) *Network {
 
 // RoundTrip is the time for a small message and its reply on an idle channel.
 func (n *Network) RoundTrip() float64 { return 2 * float64(n.Small) * n.perByte }
+
+// SendingTime is how long bytes take over that many hops between devices, on an idle channel.
+func (n *Network) SendingTime(bytes float64, hops int) float64 {
+	return bytes * n.perByte * float64(hops)
+}
+
+// SendingEnergy is what those bytes cost their senders and receivers.
+func (n *Network) SendingEnergy(bytes float64, hops int) float64 {
+	return (sendByte + receiveByte) * bytes * float64(hops)
+}
 
 // Send transmits from one radio to another as soon after at as both are free, and
 // returns when it ends. The message counts towards t, whose clock does not move.

@@ -40,7 +40,7 @@ func (t *Trip) Over() bool { return t.played == len(t.legs) }
 
 // Hop adds a message from one radio to the next.
 func (n *Network) Hop(t *Trip, from, to int32, bytes int64) {
-	n.add(t, leg{hop, from, to, float64(bytes)})
+	n.add(t, leg{action: hop, from: from, to: to, amount: float64(bytes)})
 }
 
 // Along adds a message that passes along a route of radios.
@@ -59,12 +59,12 @@ func (n *Network) Back(t *Trip, route []int32, bytes int64) {
 
 // Aside adds a message that the request does not wait for.
 func (n *Network) Aside(t *Trip, from, to int32, bytes int64) {
-	n.add(t, leg{aside, from, to, float64(bytes)})
+	n.add(t, leg{action: aside, from: from, to: to, amount: float64(bytes)})
 }
 
 // Echo adds a broadcast that the request does not wait for.
 func (n *Network) Echo(t *Trip, from int32, bytes int64) {
-	n.add(t, leg{echo, from, from, float64(bytes)})
+	n.add(t, leg{action: echo, from: from, to: from, amount: float64(bytes)})
 }
 
 // Unanswered adds a lookup that nobody replies to, and the wait for replies.
@@ -75,7 +75,7 @@ func (n *Network) Unanswered(t *Trip, asker int32, timeout float64) {
 		t.At += float64(n.Small)*n.perByte + timeout
 		return
 	}
-	n.add(t, leg{shout, asker, asker, float64(n.Small)})
+	n.add(t, leg{action: shout, from: asker, to: asker, amount: float64(n.Small)})
 	n.Wait(t, timeout)
 }
 
@@ -88,7 +88,7 @@ func (n *Network) Answered(t *Trip, asker int32, holders []int32, chosen int32, 
 		t.At += float64(3*n.Small+bytes) * n.perByte
 		return
 	}
-	n.add(t, leg{shout, asker, asker, float64(n.Small)})
+	n.add(t, leg{action: shout, from: asker, to: asker, amount: float64(n.Small)})
 	n.Hop(t, chosen, asker, n.Small)
 	for _, h := range holders {
 		if h != chosen {

@@ -20,6 +20,7 @@ const (
 	Lifetimes
 	Updates
 	Roles
+	Keys
 )
 
 // Stream is Steele, Lea and Flood's SplitMix64. It is one word and inlines, which

@@ -48,12 +48,13 @@ func (l look) Hex() string { return fmt.Sprintf("#%02x%02x%02x", l.colour.R, l.c
 
 // lookOf starts with the colours of Okabe and Ito, which colour-blind readers can tell apart.
 func lookOf(series int) look {
-	rgb := [MaxSeries]uint32{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x222222, 0x882255, 0x999933, 0x332288, 0x999999, 0x8c510a}[series%MaxSeries]
+	rgb := [MaxSeries]uint32{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x222222,
+		0x882255, 0x999933, 0x332288, 0x999999, 0x8c510a}[series%MaxSeries]
 	l := []look{
 		{Sign: "●", glyph: draw.CircleGlyph{}}, {Sign: "■", glyph: draw.BoxGlyph{}}, {Sign: "▲", glyph: draw.PyramidGlyph{}},
 		{Sign: "○", glyph: draw.RingGlyph{}}, {Sign: "□", glyph: draw.SquareGlyph{}}, {Sign: "△", glyph: draw.TriangleGlyph{}},
 	}[series%6]
-	l.colour = color.RGBA{uint8(rgb >> 16), uint8(rgb >> 8), uint8(rgb), 255}
+	l.colour = color.RGBA{R: uint8(rgb >> 16), G: uint8(rgb >> 8), B: uint8(rgb), A: 255}
 	return l
 }
 
@@ -107,7 +108,8 @@ func (c Chart) placeX(axis *plot.Axis) []float64 {
 	var ticks plot.ConstantTicks
 	every, longest := (len(c.X)+19)/20, 0
 	for i, text := range c.X {
-		if xs[i] = float64(i); i%every == 0 {
+		xs[i] = float64(i)
+		if i%every == 0 {
 			ticks = append(ticks, plot.Tick{Value: xs[i], Label: shorten(plain.Line(text))})
 			longest = max(longest, len(ticks[len(ticks)-1].Label))
 		}

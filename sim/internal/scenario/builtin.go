@@ -2,11 +2,10 @@ package scenario
 
 import (
 	"embed"
-	"fmt"
 	"slices"
 	"strings"
 
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 )
 
 // Each file's first line is a comment that describes it.
@@ -27,7 +26,7 @@ func Source(name string) string {
 func Builtin(name string) (*Study, error) {
 	lower := strings.ToLower(name)
 	if !slices.Contains(Names(), lower) {
-		return nil, hint.Usage(suggest(fmt.Errorf("no scenario is called %q", name), lower, Names(), `"passalong sim list" names the built-in ones`))
+		return nil, problem.Usage(Suggest(errUnknownScenario.With(problem.Values{"name": name}), lower, Names()))
 	}
 	s, err := Parse(lower, []byte(Source(lower)))
 	if err != nil {

@@ -5,8 +5,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 	"passalong/internal/text/units"
 )
 
@@ -16,9 +17,9 @@ func (s *Study) check(c *Config) error {
 	traced := c.Contacts != "" || c.Trace != ""
 	switch {
 	case c.Contacts != "" && asked("devices"):
-		return hint.With(errors.New("devices cannot be set: the contact trace brings its own"), `"passalong sim contacts FILE" counts them`)
+		return errDevicesOfContacts
 	case c.Trace != "" && asked("devices"):
-		return hint.With(errors.New("devices cannot be set: the request trace brings its own"), "fold=N deals its users out to N devices")
+		return errDevicesOfTrace
 	case c.Trace != "" && asked("items"):
 		return errors.New("items cannot be set: the request trace brings its own")
 	case c.Contacts != "" && c.Fold != 0:
@@ -36,7 +37,9 @@ func (s *Study) check(c *Config) error {
 	case c.Trace == "" && c.AccessRange > c.Items:
 		return fmt.Errorf("access_range = %d is more than items = %d", c.AccessRange, c.Items)
 	case c.Trace == "" && c.Workload == "correlated" && c.Items > MaxCorrelated:
-		return hint.With(fmt.Errorf("items = %d: the correlated workload takes at most %d", c.Items, MaxCorrelated), "a session asks for 40% of all items; try items=20")
+		return errTooManyCorrelated.With(problem.Values{"items": strconv.Itoa(c.Items), "limit": strconv.Itoa(MaxCorrelated)})
+	case c.Trace == "" && c.Workload == "correlated" && c.BuyOnce:
+		return errors.New(`buy_once needs workload = "zipf" or a trace: correlated sessions are made of repeats`)
 	case c.ShiftEvery != 0 && c.ShiftEvery < 1:
 		return errors.New("shift_every must be 0s, or 1s or more")
 	case len(c.Positions) > 0 && (c.Mobility != "static" || c.Contacts != ""):
@@ -69,13 +72,13 @@ func (c *Config) CheckScale() error {
 	case len(c.Positions) > 0 && len(c.Positions) != c.Devices:
 		return fmt.Errorf("positions has %d places for %d devices", len(c.Positions), c.Devices)
 	case c.Trace == "" && copies > MaxCopies:
-		return hint.With(fmt.Errorf("devices × slots: the caches would hold %.0f copies, over the limit of %d", copies, MaxCopies), "lower devices, slots or cache_size")
+		return errTooManyCopies.With(problem.Values{"copies": fmt.Sprintf("%.0f", copies), "limit": strconv.Itoa(MaxCopies)})
 	case c.Placed() && devices*neighbours > maxLinks:
-		return hint.With(fmt.Errorf("devices: about %.0f links on this field, over the limit of %d", devices*neighbours, maxLinks), "raise width and height, or lower range")
+		return errTooManyLinks.With(problem.Values{"links": fmt.Sprintf("%.0f", devices*neighbours), "limit": strconv.Itoa(maxLinks)})
 	case c.Scheme == "grococa" && c.Groups == "learned" && c.Devices > MaxClustered:
-		return hint.With(fmt.Errorf("devices: grococa clusters at most %d, not %d", MaxClustered, c.Devices), "groups=perfect has no such limit")
+		return errTooManyClustered.With(problem.Values{"limit": strconv.Itoa(MaxClustered), "devices": strconv.Itoa(c.Devices)})
 	case c.Trace == "" && c.Tastes == "device" && devices*float64(c.Items) > maxTastes:
-		return hint.With(fmt.Errorf("devices × items is over %.0e, the limit where each device has its own taste", maxTastes), "try tastes=group")
+		return errTooManyTastes.With(problem.Values{"limit": fmt.Sprintf("%.0e", maxTastes)})
 	}
 	return nil
 }

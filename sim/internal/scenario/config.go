@@ -2,6 +2,8 @@
 // that stores them, and the sweep that turns lists of values into single runs.
 package scenario
 
+import "passalong/cache"
+
 // Limits on one row of a study, and on the study.
 const (
 	MaxDevices  = 100_000
@@ -23,6 +25,9 @@ const Best = -1
 // Point is a place on the field, in metres.
 type Point struct{ X, Y float64 }
 
+// Columns says how to read a request trace. What is empty is found by its header.
+type Columns struct{ Key, User, Size, Time, TimeFormat string }
+
 // Config is one row of a study. Times are in seconds, distances in metres and
 // sizes in bytes. The table in keys.go explains each field.
 type Config struct {
@@ -35,15 +40,20 @@ type Config struct {
 	PerByte        bool
 
 	Lambda       float64
+	Segments     string
 	SizeExponent float64
 	SessionGap   float64
 	Support      float64
+	Pairs        string
 	BenefitRates string
+	NewsDelay    float64
 
 	Workload         string
 	Trace            string
 	Fold             int
 	Tags             string
+	Columns          Columns
+	BuyOnce          bool
 	Items            int
 	Zipf             float64
 	SizeMin, SizeMax int64
@@ -56,6 +66,7 @@ type Config struct {
 	ShiftEvery       float64
 	ShiftBy          int
 	SessionShare     float64
+	SessionOrder     string
 	TTL, UpdateEvery float64
 	Validate         bool
 
@@ -74,6 +85,7 @@ type Config struct {
 	GroupSize          int
 	GroupRadius        float64
 
+	Transfers                   string
 	Channel                     string
 	Bandwidth, Uplink, Downlink float64 // bits a second
 	UplinkChannels              int
@@ -101,6 +113,18 @@ type Config struct {
 
 // Placed reports whether devices have positions on a field.
 func (c *Config) Placed() bool { return c.Contacts == "" && c.Mobility != "together" }
+
+// Moving reports whether links come and go.
+func (c *Config) Moving() bool { return c.Contacts != "" || c.Placed() && c.Mobility != "static" }
+
+// OutsidePolicy reports whether another program added the policy, which may then read anything.
+func (c *Config) OutsidePolicy() bool { return cache.Policy(c.Policy).Registered() }
+
+// AsksNeighbours reports whether the policy is told who is near, and what they ask for.
+func (c *Config) AsksNeighbours() bool {
+	policy := cache.Policy(c.Policy)
+	return c.Scheme != "none" && (policy == cache.Auto || policy == cache.Benefit || c.OutsidePolicy())
+}
 
 // MeanSize is the mean size of a generated item.
 func (c *Config) MeanSize() float64 { return float64(c.SizeMin+c.SizeMax) / 2 }

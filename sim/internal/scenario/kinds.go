@@ -13,7 +13,7 @@ import (
 
 	"github.com/agext/levenshtein"
 
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 	"passalong/internal/text/units"
 )
 
@@ -22,7 +22,7 @@ import (
 type kind struct {
 	parse   func(c *Config, text string) error
 	format  func(c *Config) string
-	choices []string
+	choices func() []string
 	literal bool // a number or a boolean, which TOML and JSON leave unquoted
 	path    bool
 	ordered bool
@@ -35,7 +35,7 @@ var thousands = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile
 // parseNumber reads 0.8, 0,8, 80%, 1e6 and 1_000.
 func parseNumber(text string) (float64, error) {
 	if thousands().MatchString(text) {
-		return 0, hint.With(errors.New("a comma there can mean thousands or decimals"), "write the number without it")
+		return 0, errAmbiguousComma
 	}
 	text, percent := strings.CutSuffix(strings.NewReplacer("_", "", ",", ".").Replace(text), "%")
 	x, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
@@ -190,13 +190,18 @@ func flag(field func(*Config) *bool) kind {
 }
 
 func choice(field func(*Config) *string, words ...string) kind {
+	return choiceOf(field, func() []string { return words })
+}
+
+// choiceOf is choice for a list that can grow.
+func choiceOf(field func(*Config) *string, list func() []string) kind {
 	return kind{
-		choices: words,
+		choices: list,
 		format:  func(c *Config) string { return *field(c) },
 		parse: func(c *Config, text string) error {
-			word := strings.ReplaceAll(strings.ToLower(text), "_", "-")
+			word, words := strings.ReplaceAll(strings.ToLower(text), "_", "-"), list()
 			if !slices.Contains(words, word) {
-				return suggest(fmt.Errorf("must be one of %s", strings.Join(words, ", ")), word, words, "")
+				return Suggest(fmt.Errorf("must be one of %s", strings.Join(words, ", ")), word, words)
 			}
 			*field(c) = word
 			return nil
@@ -205,8 +210,13 @@ func choice(field func(*Config) *string, words ...string) kind {
 }
 
 func file(field func(*Config) *string) kind {
+	k := text(field)
+	k.path = true
+	return k
+}
+
+func text(field func(*Config) *string) kind {
 	return kind{
-		path:   true,
 		format: func(c *Config) string { return *field(c) },
 		parse:  func(c *Config, text string) error { *field(c) = text; return nil },
 	}
@@ -246,7 +256,7 @@ func orWord[T int64 | float64](k kind, word string, field func(*Config) *T, spec
 			return nil
 		}
 		if err := parse(c, text); err != nil {
-			return hint.With(err, fmt.Sprintf("it can also be %q", word))
+			return errValueOrWord.Wrap(err, problem.Values{"word": word})
 		}
 		return nil
 	}
@@ -259,8 +269,8 @@ func orWord[T int64 | float64](k kind, word string, field func(*Config) *T, spec
 	return k
 }
 
-// suggest adds to err the word that was probably meant, or else the fallback hint.
-func suggest(err error, typed string, words []string, fallback string) error {
+// Suggest adds to err the word that was probably meant, if there is one.
+func Suggest(err error, typed string, words []string) error {
 	best, least := "", max(2, len(typed)/3)+1
 	for _, w := range words {
 		if d := levenshtein.Distance(typed, w, nil); d < least {
@@ -272,11 +282,8 @@ func suggest(err error, typed string, words []string, fallback string) error {
 			best = w
 		}
 	}
-	switch {
-	case best != "":
-		return hint.With(err, fmt.Sprintf("did you mean %q?", best))
-	case fallback != "":
-		return hint.With(err, fallback)
+	if best != "" {
+		return errMisspelt.Wrap(err, problem.Values{"meant": best})
 	}
 	return err
 }

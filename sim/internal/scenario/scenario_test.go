@@ -1,13 +1,14 @@
 package scenario
 
 import (
+	"fmt"
 	"os"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 )
 
 func rowsOf(text string) ([]Row, error) {
@@ -57,28 +58,38 @@ func TestTheLastKeyOfASweepVariesFastest(t *testing.T) {
 	}
 }
 
-var mistakes = []struct{ text, want, hint string }{
-	{"zipf = 0.8\ndevcies = 4", `s.toml:2: unknown key "devcies"`, `"devices"`},
-	{"policy = 'lruu'", "s.toml:1: policy = lruu: must be one of", `"lru"`},
-	{"lambda = 1.5", "lambda = 1.5: must be from 0 to 1", "best"},
+// The command line's tests check the words for each code.
+var mistakes = []struct{ text, want, problem string }{
+	{"zipf = 0.8\ndevcies = 4", `s.toml:2: unknown key "devcies"`, "sim.misspelt meant:devices"},
+	{"policy = 'lruu'", "s.toml:1: policy = lruu: must be one of", "sim.misspelt meant:lru"},
+	{"lambda = 1.5", "lambda = 1.5: must be from 0 to 1", "sim.value-or-word word:best"},
 	{"devices = 100001", "must be from 1 to 100000", ""},
 	{"slots = 2.5", "whole number", ""},
 	{"zipf = nan", "not a number", ""},
 	{"zipf = 1\n\nzipf = 2", "s.toml:3: zipf is already set on line 1", ""},
-	{"zipf = 1\nslots = = 4", "s.toml:2: not valid TOML", "write lines"},
-	{"slots = 5\ncache_size = '1GB'", "cannot both be set", "remove"},
+	{"zipf = 1\nslots = = 4", "s.toml:2: not valid TOML", "sim.not-toml"},
+	{"slots = 5\ncache_size = '1GB'", "cannot both be set", "sim.rival-keys"},
 	{"selfish = 41", "only 40 devices", ""},
-	{"devices = 100000\nslots = 5000", "over the limit", "lower"},
-	{"zipf = 0,8", "s.toml:1: not valid TOML", "write lines"},
-	{"zipf;1\nslost;4", `s.toml:2: unknown key "slost"`, `"slots"`},
-	{"# nothing", "sets no key", "sim show"},
+	{"devices = 100000\nslots = 5000", "over the limit", "sim.too-many-copies"},
+	{"zipf = 0,8", "s.toml:1: not valid TOML", "sim.not-toml"},
+	{"zipf;1\nslost;4", `s.toml:2: unknown key "slost"`, "sim.misspelt meant:slots"},
+	{"# nothing", "sets no key", "sim.empty-scenario"},
 }
 
 func TestAMistakeIsRefusedByName(t *testing.T) {
 	for _, m := range mistakes {
 		_, err := rowsOf(m.text)
-		if err == nil || !strings.Contains(err.Error(), m.want) || !strings.Contains(hint.Of(err), m.hint) || !hint.IsUsage(err) {
-			t.Errorf("%q gave %v (hint %q), want %q (hint %q)", m.text, err, hint.Of(err), m.want, m.hint)
+		if err == nil || !strings.Contains(err.Error(), m.want) || !problem.IsUsage(err) {
+			t.Errorf("%q gave %v, want %q", m.text, err, m.want)
+		}
+		outermost := ""
+		if all := problem.All(err); len(all) > 0 {
+			outermost = fmt.Sprint(all[0].Code, all[0].Values)
+		}
+		for part := range strings.FieldsSeq(m.problem) {
+			if !strings.Contains(outermost, part) {
+				t.Errorf("%q gave the problem %q, want %q", m.text, outermost, m.problem)
+			}
 		}
 	}
 }

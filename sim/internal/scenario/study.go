@@ -8,8 +8,8 @@ import (
 	"strings"
 	"sync"
 
-	"passalong/internal/text/hint"
 	"passalong/internal/text/plain"
+	"passalong/internal/text/problem"
 )
 
 // Study is a value for every key, or several for the keys that it sweeps.
@@ -56,19 +56,25 @@ func defaults() *Study {
 	return s
 }
 
+// PlainName spells a key as the table of keys does.
+func PlainName(name string) string {
+	return strings.NewReplacer("-", "_", " ", "_").Replace(strings.ToLower(strings.TrimSpace(name)))
+}
+
 func lookup(name string) (Key, error) {
-	plainName := strings.NewReplacer("-", "_", " ", "_").Replace(strings.ToLower(strings.TrimSpace(name)))
+	plainName := PlainName(name)
 	k, ok := keys()[plainName]
 	if !ok {
-		return k, suggest(fmt.Errorf("unknown key %q", plain.Cut(name, 60)), plain.Cut(plainName, 60),
-			slices.Sorted(maps.Keys(keys())), `"passalong sim show split" lists every key`)
+		err := errUnknownKey.With(problem.Values{"key": plain.Cut(name, 60)})
+		return k, Suggest(err, plain.Cut(plainName, 60), slices.Sorted(maps.Keys(keys())))
 	}
 	return k, nil
 }
 
 func (k Key) canonical(text string) (string, error) {
 	var c Config
-	if text = strings.TrimSpace(text); text == "" && k.Default != "" {
+	text = strings.TrimSpace(text)
+	if text == "" && k.Default != "" {
 		return "", fmt.Errorf("%s has no value", k.Name)
 	}
 	if err := k.kind.parse(&c, text); err != nil {
@@ -88,7 +94,7 @@ func (s *Study) Set(name string, values ...string) error {
 		err = s.set(k, values)
 	}
 	if err != nil {
-		return hint.Usage(err)
+		return problem.Usage(err)
 	}
 	s.given[k.Name] = true
 	return nil
@@ -98,7 +104,7 @@ func (s *Study) Set(name string, values ...string) error {
 func (s *Study) Assign(text string) error {
 	name, list, ok := strings.Cut(text, "=")
 	if !ok {
-		return hint.Usage(hint.With(fmt.Errorf("%q is not KEY=VALUE", text), "for example: --set lambda=0,0.5,1"))
+		return problem.Usage(errNotAssignment.With(problem.Values{"text": text}))
 	}
 	if k, err := lookup(name); err == nil && k.kind.path {
 		if _, err := os.Stat(list); err == nil {
@@ -110,7 +116,7 @@ func (s *Study) Assign(text string) error {
 		values[i] = strings.Trim(strings.TrimSpace(v), `"'`)
 	}
 	if thousands().MatchString(list) && slices.ContainsFunc(values, func(v string) bool { return v[0] == '0' }) {
-		return hint.Usage(hint.With(fmt.Errorf("%s: commas separate the values of a sweep", text), "write "+strings.ReplaceAll(text, ",", "")))
+		return problem.Usage(errCommasInSweep.With(problem.Values{"text": text, "meant": strings.ReplaceAll(text, ",", "")}))
 	}
 	return s.Set(name, values...)
 }
@@ -154,8 +160,9 @@ func (s *Study) Swept() []string { return slices.Clone(s.swept) }
 func (s *Study) Rows() ([]Row, error) {
 	count := 1
 	for _, name := range s.swept {
-		if count *= len(s.values[name]); count > MaxRows {
-			return nil, hint.Usage(fmt.Errorf("the sweep over %s has more than %d rows", strings.Join(s.swept, ", "), MaxRows))
+		count *= len(s.values[name])
+		if count > MaxRows {
+			return nil, problem.Usage(fmt.Errorf("the sweep over %s has more than %d rows", strings.Join(s.swept, ", "), MaxRows))
 		}
 	}
 	var base Config
@@ -178,7 +185,7 @@ func (s *Study) Rows() ([]Row, error) {
 			}
 		}
 		if err := s.check(&row.Config); err != nil {
-			return nil, hint.Usage(err)
+			return nil, problem.Usage(err)
 		}
 		rows[i] = row
 	}

@@ -6,12 +6,13 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/pelletier/go-toml/v2/unstable"
 
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 )
 
 // entry is one KEY = VALUE of a file.
@@ -29,12 +30,13 @@ func Parse(path string, text []byte) (*Study, error) {
 	entries, err := readEntries(path, text)
 	if err != nil {
 		var sheet bool
-		if entries, sheet = readSheet(path, text); !sheet {
-			return nil, hint.Usage(err)
+		entries, sheet = readSheet(path, text)
+		if !sheet {
+			return nil, problem.Usage(err)
 		}
 	}
 	if len(entries) == 0 {
-		return nil, hint.Usage(hint.With(fmt.Errorf("%s sets no key", path), `"passalong sim show split" prints a scenario to start from`))
+		return nil, problem.Usage(errEmpty.With(problem.Values{"file": path}))
 	}
 	s := defaults()
 	if i := slices.IndexFunc(entries, func(e entry) bool { return strings.EqualFold(e.key, "base") }); i >= 0 {
@@ -47,7 +49,7 @@ func Parse(path string, text []byte) (*Study, error) {
 	lines := map[string]int{}
 	for _, e := range entries {
 		if err := s.apply(e, filepath.Dir(path), lines); err != nil {
-			return nil, hint.Usage(fmt.Errorf("%s:%d: %w", path, e.line, err))
+			return nil, problem.Usage(fmt.Errorf("%s:%d: %w", path, e.line, err))
 		}
 	}
 	return s, nil
@@ -74,7 +76,7 @@ func (s *Study) apply(e entry, dir string, lines map[string]int) error {
 		return err
 	}
 	if rival && !s.unset(k.Name) {
-		return hint.With(fmt.Errorf("%s and %s (line %d) cannot both be set", k.Name, other, lines[other]), "remove one of the two lines")
+		return errRivalKeys.With(problem.Values{"key": k.Name, "other": other, "line": strconv.Itoa(lines[other])})
 	}
 	return nil
 }
@@ -99,7 +101,7 @@ func readEntries(path string, text []byte) ([]entry, error) {
 		}
 		e := entry{line: line, key: strings.Join(parts, ".")}
 		if node.Kind != unstable.KeyValue {
-			return nil, hint.With(fmt.Errorf("%s:%d: a scenario has no [sections]", path, line), "remove that line; a list such as lambda = [0, 0.5, 1] makes a sweep")
+			return nil, errSections.With(problem.Values{"file": path, "line": strconv.Itoa(line)})
 		}
 		values := []*unstable.Node{node.Value()}
 		if node.Value().Kind == unstable.Array {
@@ -122,8 +124,7 @@ func readEntries(path string, text []byte) ([]entry, error) {
 			offset := min(max(cap(text)-cap(bad.Highlight), 0), len(text))
 			line = 1 + bytes.Count(text[:offset], []byte("\n"))
 		}
-		return nil, hint.With(fmt.Errorf("%s:%d: not valid TOML: %w", path, line, err),
-			`write lines such as zipf = 0.8, policy = "lru", patience = "6h" or contacts = 'C:\traces\day.dat'`)
+		return nil, errNotTOML.Wrap(err, problem.Values{"file": path, "line": strconv.Itoa(line)})
 	}
 	return entries, nil
 }

@@ -43,7 +43,8 @@ func (s *clusters) elect() {
 		if h := s.head[d]; h == d || h != noHead && s.head[h] == h && s.Graph.Linked(d, h) {
 			continue
 		}
-		if s.head[d] = s.lowestHeadNear(d); s.head[d] == s.Net.Centre {
+		s.head[d] = s.lowestHeadNear(d)
+		if s.head[d] == s.Net.Centre {
 			s.head[d] = d
 		} else {
 			s.joins++
@@ -93,7 +94,8 @@ func (s *clusters) Find(q *Lookup) {
 	home := s.head[q.Device]
 	s.trail = append(s.trail[:0], q.Device)
 	s.pass(q, home)
-	if q.Holder = s.index(q, home); q.Holder != Origin {
+	q.Holder = s.index(q, home)
+	if q.Holder != Origin {
 		s.fromHome(q, home)
 		return
 	}
@@ -105,7 +107,8 @@ func (s *clusters) Find(q *Lookup) {
 	s.visited = append(s.visited[:0], home)
 	for at := home; ; {
 		at = s.tree.parent[at]
-		if s.pass(q, at); at == s.Net.Centre {
+		s.pass(q, at)
+		if at == s.Net.Centre {
 			s.fromCentre(q)
 			return
 		}
@@ -115,7 +118,8 @@ func (s *clusters) Find(q *Lookup) {
 		at = s.head[at]
 		s.visited = append(s.visited, at)
 		s.pass(q, at)
-		if q.Holder = s.index(q, at); q.Holder != Origin {
+		q.Holder = s.index(q, at)
+		if q.Holder != Origin {
 			s.pass(q, q.Holder)
 			q.Remote = true
 			s.deliver(q, s.shortcut())

@@ -36,7 +36,8 @@ func (s *coca) Find(q *Lookup) {
 	inTime := s.room[:0]
 	for _, h := range s.Fleet.HoldersNear(q.Device, q.Item, s.room) {
 		wait := s.Net.Send(t, heard, h, q.Device, s.Net.Small) - sent
-		if w.add(wait); wait <= timeout+jitter {
+		w.add(wait)
+		if wait <= timeout+jitter {
 			inTime = append(inTime, h)
 		}
 	}

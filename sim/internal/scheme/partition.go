@@ -14,7 +14,8 @@ func newPartition(w *World) Scheme {
 
 func (s *partition) Find(q *Lookup) {
 	if s.oneHop {
-		if q.Holder = s.askZone(q, q.Device); q.Holder != Origin {
+		q.Holder = s.askZone(q, q.Device)
+		if q.Holder != Origin {
 			q.Hops = 1
 		} else {
 			s.Net.Download(q.Trip, q.Size)
@@ -56,7 +57,8 @@ func (s *spreading) spread(q *Lookup) []int32 {
 		depth := int(s.search.depth[d])
 		switch {
 		case i > 0 && serves(d):
-			if holders = append(holders, d); s.search.depth[d] == s.search.depth[holders[0]] {
+			holders = append(holders, d)
+			if s.search.depth[d] == s.search.depth[holders[0]] {
 				nearest++
 			}
 		case depth < s.Config.Hops:

@@ -27,7 +27,7 @@ type Lookup struct {
 	Size         int64
 	Trip         *radio.Trip
 
-	Answer
+	*Answer
 }
 
 // Answer is where an item came from. Its slices are good until the next lookup.
@@ -39,6 +39,7 @@ type Answer struct {
 	Remote    bool     // the holder is beyond the requester's zone or cluster
 	Companion bool     // the requester's group or cluster has a copy
 	CutOff    bool     // no route led to the data centre
+	TooNear   bool     // the requester caches nothing, since a copy is fewer than Δ hops away
 	Refreshes bool     // relays that hold an older copy take this one
 }
 
@@ -79,7 +80,7 @@ func New(w *World) Scheme { return schemes[w.Config.Scheme].start(w) }
 
 // Admission returns the rule that caches apply under c's scheme.
 func Admission(c *scenario.Config) cache.Admission {
-	if c.Admission == "all" {
+	if c.Admission == "all" || c.Admission == "spacing" && c.Scheme == "zc" {
 		return cache.AdmitAll
 	}
 	return schemes[c.Scheme].admission

@@ -1,16 +1,33 @@
 package scheme
 
+import "slices"
+
 // zones is Zone Cooperative caching (Chand, Joshi and Misra, section 4.1). The
 // requester asks its zone, which is its neighbours; then each device on the route
 // to the data centre asks its own.
 type zones struct {
 	centred
+	near *search // for the admission rule of section 7.9; nil under another
 }
 
-func newZones(w *World) Scheme { return &zones{newCentred(w)} }
+func newZones(w *World) Scheme {
+	s := &zones{centred: newCentred(w)}
+	if w.Config.Admission == "spacing" && w.Config.Delta > 1 {
+		s.near = newSearch(w)
+	}
+	return s
+}
+
+// copyTooNear reports whether a device fewer than Δ hops from the requester has the item.
+func (s *zones) copyTooNear(q *Lookup) bool {
+	s.near.from(q.Device, s.Config.Delta-1, nil)
+	return slices.ContainsFunc(s.near.reached[1:], func(d int32) bool { return s.Fleet.Serves(d, q.Item) })
+}
 
 func (s *zones) Find(q *Lookup) {
-	if q.Holder = s.askZone(q, q.Device); q.Holder != Origin {
+	q.TooNear = s.near != nil && s.copyTooNear(q)
+	q.Holder = s.askZone(q, q.Device)
+	if q.Holder != Origin {
 		q.Hops = 1
 		return
 	}
@@ -26,7 +43,8 @@ func (s *zones) Find(q *Lookup) {
 			s.fromCentre(q)
 			return
 		}
-		if q.Holder = s.askZone(q, route[i]); q.Holder != Origin {
+		q.Holder = s.askZone(q, route[i])
+		if q.Holder != Origin {
 			s.Net.Back(q.Trip, route[:i+1], q.Size)
 			q.Relays, q.Hops, q.Remote = route[1:i+1], i+1, true
 			return

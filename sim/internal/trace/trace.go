@@ -1,14 +1,15 @@
-// Package trace streams request traces: one key a line, or a table whose columns
-// give each request's key and perhaps its size, time and user.
+// Package trace streams request traces: one key a line, a table whose columns give each
+// request's key and perhaps its size, time and user, a web server's log, or
+// libCacheSim's oracleGeneral records. It tells them apart by content.
 package trace
 
 import (
-	"bytes"
 	"fmt"
+	"io"
+	"strings"
 	"time"
 
-	"github.com/cespare/xxhash/v2"
-
+	"passalong/internal/text/plain"
 	"passalong/internal/text/textfile"
 )
 
@@ -27,114 +28,95 @@ type Options struct {
 	// Key, Size, Time and User each name a column, by its header or by its
 	// number from 1. "" looks for a usual header, and "none" reads no such column.
 	Key, Size, Time, User string
+	// TimeFormat is one of TimeFormats, or "" for the first.
+	TimeFormat string
 	// Lines takes each whole line as a key, whatever it holds.
 	Lines bool
 }
 
-// Reader streams the requests of a trace.
-type Reader struct {
-	table   *textfile.Table
-	columns [roles]int // from 0, or absent
-	width   int        // the fields that a row needs
-	header  []string
-	clock   clock
-	request Request
-	err     error
+// format reads one kind of file.
+type format interface {
+	// read fills the start of batch, and returns how far. At the end it returns 0.
+	read(batch []Request) (int, error)
+	// describe says what the file was taken for, and which of its fields were used.
+	describe() string
+	// skipped returns how many lines or records gave no request, and why.
+	skipped() string
 }
 
-// NewReader finds the columns of f, which the caller still has to close.
-func NewReader(f *textfile.File, opts Options) (*Reader, error) {
-	r := &Reader{table: textfile.NewTable(f), request: Request{Size: 1}}
-	if err := f.Err(); err != nil {
+// Fields says what a trace gives besides keys.
+type Fields struct{ Size, Time, User bool }
+
+// Reader streams the requests of a trace.
+type Reader struct {
+	Name string
+	Has  Fields
+
+	format   format
+	release  func()
+	requests int64
+}
+
+// Open opens the trace at path, or reads stdin if path is "-".
+func Open(path string, stdin io.Reader, opts Options) (*Reader, error) {
+	raw, err := textfile.OpenRaw(path, stdin)
+	if err != nil {
 		return nil, err
 	}
-	if err := r.findColumns(opts); err != nil {
-		return nil, fmt.Errorf("%s: %w", f.Name(), err)
-	}
-	for _, column := range r.columns {
-		r.width = max(r.width, column+1)
+	r := &Reader{Name: raw.Name(), release: raw.Close}
+	if r.format, r.Has, err = detect(raw, opts); err != nil {
+		raw.Close()
+		return nil, err
 	}
 	return r, nil
 }
 
-// HasSize reports whether the trace gives sizes.
-func (r *Reader) HasSize() bool { return r.columns[sizeRole] != absent }
-
-// HasTime reports whether the trace gives times.
-func (r *Reader) HasTime() bool { return r.columns[timeRole] != absent }
-
-// HasUser reports whether the trace says who asked.
-func (r *Reader) HasUser() bool { return r.columns[userRole] != absent }
-
-// Request returns the current request.
-func (r *Reader) Request() Request { return r.request }
-
-// Err returns what stopped Scan, with its file and line, or nil at the end of the trace.
-func (r *Reader) Err() error { return r.err }
-
-// Errorf returns an error that names the file and the current request's line.
-func (r *Reader) Errorf(format string, args ...any) error { return r.table.Errorf(format, args...) }
-
-// Scan moves to the next request, and reports whether there is one.
-func (r *Reader) Scan() bool {
-	for r.err == nil {
-		if !r.table.Scan() {
-			r.err = r.table.Err()
-			return false
-		}
-		fields := r.table.Fields()
-		if r.repeatsHeader(fields) {
-			continue
-		}
-		if err := r.parse(fields); err != nil {
-			r.err = r.table.Errorf("%w", err)
-			return false
-		}
-		return true
+func detect(raw *textfile.Raw, opts Options) (format, Fields, error) {
+	if isOracle(raw.Head()) && !opts.Lines {
+		return newOracle(raw, opts)
 	}
-	return false
+	file, err := raw.Text()
+	if err != nil {
+		return nil, Fields{}, err
+	}
+	table := textfile.NewTable(file)
+	if err := file.Err(); err != nil {
+		return nil, Fields{}, err
+	}
+	if isWebLog(table) && !opts.Lines && opts.Key == "" {
+		return newWebLog(file, table, opts)
+	}
+	s, err := newSheet(file, table, opts)
+	if err != nil {
+		return nil, Fields{}, fmt.Errorf("%s: %w", file.Name(), err)
+	}
+	return s, s.fields(), nil
 }
 
-// repeatsHeader knows the header of a second file that was joined to the first.
-func (r *Reader) repeatsHeader(fields [][]byte) bool {
-	if len(fields) != len(r.header) || len(fields) < 2 {
-		return false
+// Close releases the file.
+func (r *Reader) Close() { r.release() }
+
+// Read returns the next requests, in the start of batch. At the end it returns none, and
+// an error if the whole trace had none. An error names the file and the line.
+func (r *Reader) Read(batch []Request) ([]Request, error) {
+	n, err := r.format.read(batch)
+	r.requests += int64(n)
+	if err == nil && r.requests == 0 {
+		err = fmt.Errorf("%s holds no requests: it was read as %s, and %s", r.Name, r.format.describe(), r.format.skipped())
 	}
-	for i, name := range r.header {
-		if string(fields[i]) != name {
-			return false
-		}
-	}
-	return true
+	return batch[:n], err
 }
 
-func (r *Reader) parse(fields [][]byte) (err error) {
-	if len(fields) < r.width {
-		return fmt.Errorf("expected %d columns, found %d", max(r.width, len(r.header)), len(fields))
-	}
-	if r.header != nil && len(fields) > len(r.header) && len(bytes.Join(fields[len(r.header):], nil)) > 0 {
-		return fmt.Errorf("the header has %d columns, but this row has %d", len(r.header), len(fields))
-	}
-	for role, column := range r.columns {
-		if column == absent {
-			continue
-		}
-		field := fields[column]
-		if len(field) == 0 {
-			return fmt.Errorf("the %s is empty", roleNames[role])
-		}
-		switch role {
-		case keyRole:
-			r.request.Key = xxhash.Sum64(field)
-		case userRole:
-			r.request.User = xxhash.Sum64(field)
-		case sizeRole:
-			r.request.Size, err = parseSize(field)
-		case timeRole:
-			r.request.Time, err = r.clock.read(field)
-		}
-		if err != nil {
-			return err
+// Summary says, once the trace has been read, what it was taken for, which columns were used, and what was skipped.
+func (r *Reader) Summary() string {
+	return fmt.Sprintf("Read %s as %s. It has %s; %s.", r.Name, r.format.describe(), plain.Count(r.requests, "request"), r.format.skipped())
+}
+
+// refuseColumns is for a format whose fields have fixed places.
+func refuseColumns(name, kind string, opts Options) error {
+	for _, column := range []string{opts.Key, opts.Size, opts.Time, opts.User} {
+		if column != "" && !strings.EqualFold(column, "none") {
+			return fmt.Errorf("%s is %s, which has no column to be named %q", name, kind, column)
 		}
 	}
 	return nil

@@ -17,20 +17,22 @@ import (
 )
 
 func read(text string, opts Options) ([]Request, error) {
-	f, err := textfile.New("t.csv", strings.NewReader(text))
+	requests, _, err := readAll(text, opts)
+	return requests, err
+}
+
+func readAll(text string, opts Options) (requests []Request, summary string, err error) {
+	r, err := Open("-", strings.NewReader(text), opts)
 	if err != nil {
-		return nil, err
+		return nil, "", err
 	}
-	defer f.Close()
-	r, err := NewReader(f, opts)
-	if err != nil {
-		return nil, err
+	defer r.Close()
+	for {
+		batch, err := r.Read(make([]Request, 2))
+		if requests = append(requests, batch...); err != nil || len(batch) == 0 {
+			return requests, r.Summary(), err
+		}
 	}
-	var requests []Request
-	for r.Scan() {
-		requests = append(requests, r.Request())
-	}
-	return requests, r.Err()
 }
 
 const clean = "time,object,size\n10,a,1500\n12,b,7\n15,a,1500\n"
@@ -107,21 +109,21 @@ func TestWholeLinesAreKeysWhateverTheyHold(t *testing.T) {
 func TestBadInputNamesFileLineAndCause(t *testing.T) {
 	gzipped := saved(t)["gzip"]
 	for want, text := range map[string]string{
-		`t.csv, line 5: the size "-3" is not`:       clean + "16,c,-3\n",
-		`t.csv, line 6: the size "NaN" is not`:      clean + "\n16,c,NaN\n",
-		`line 5: the size "5.000" can be read in`:   clean + "16,c,5.000\n",
-		`line 5: cannot read the time "01/02/2024"`: clean + "01/02/2024,c,3\n",
-		`line 6: the time "1.002" seems to have a`:  clean + "999,c,3\n1.002,c,3\n",
-		`line 5: cannot read the time "#N/A"`:       clean + "#N/A,c,3\n",
-		"line 5: expected 3 columns, found 2":       clean + "16,c\n",
-		"line 5: the header has 3 columns":          clean + "16,c,3,4\n",
-		"line 5: the key is empty":                  clean + "16,,3\n",
-		"line 5: a quotation mark is not closed":    clean + "16,\"c,3\n",
-		"line 5: this is not text":                  clean + "\x00",
-		"line 5: the line is longer than the limit": clean + strings.Repeat("x", textfile.MaxLine+1),
-		"t.csv: cannot tell which column holds the": "1,2,3\n4,5,6\n",
-		"t.csv: it is a zip archive or a spread":    "PK\x03\x04",
-		"t.csv: the compressed data is cut short":   gzipped[:len(gzipped)-12],
+		`standard input, line 5: the size "-3" is not`:       clean + "16,c,-3\n",
+		`standard input, line 6: the size "NaN" is not`:      clean + "\n16,c,NaN\n",
+		`line 5: the size "5.000" can be read in`:            clean + "16,c,5.000\n",
+		`line 5: cannot read the time "01/02/2024"`:          clean + "01/02/2024,c,3\n",
+		`line 6: the time "1.002" seems to have a`:           clean + "999,c,3\n1.002,c,3\n",
+		`line 5: cannot read the time "#N/A"`:                clean + "#N/A,c,3\n",
+		"line 5: expected 3 columns, found 2":                clean + "16,c\n",
+		"line 5: the header has 3 columns":                   clean + "16,c,3,4\n",
+		"line 5: the key is empty":                           clean + "16,,3\n",
+		"line 5: a quotation mark is not closed":             clean + "16,\"c,3\n",
+		"line 5: this is not text":                           clean + "\x00",
+		"line 5: the line is longer than the limit":          clean + strings.Repeat("x", textfile.MaxLine+1),
+		"standard input: cannot tell which column holds the": "1,2,3\n4,5,6\n",
+		"standard input: it is a zip archive or a spread":    "PK\x03\x04",
+		"standard input: the compressed data is cut short":   gzipped[:len(gzipped)-12],
 	} {
 		if _, err := read(text, Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
@@ -137,7 +139,7 @@ func FuzzTrace(f *testing.F) {
 	f.Add("sep=;\n# a;b\nx;y\n", "b")
 	f.Fuzz(func(t *testing.T, text, key string) {
 		requests, err := read(text, Options{Key: key})
-		if err != nil && !strings.Contains(err.Error(), "t.csv") {
+		if err != nil && !strings.Contains(err.Error(), "standard input") {
 			t.Errorf("the error does not name the file: %v", err)
 		}
 		for _, r := range requests {

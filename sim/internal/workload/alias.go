@@ -16,7 +16,8 @@ func newAlias(p []float64) alias {
 	var low, high []int32
 	for i := range p {
 		table[i].other = int32(i)
-		if height[i] = p[i] * float64(len(p)); height[i] < 1 {
+		height[i] = p[i] * float64(len(p))
+		if height[i] < 1 {
 			low = append(low, int32(i))
 		} else {
 			high = append(high, int32(i))
@@ -26,7 +27,8 @@ func newAlias(p []float64) alias {
 		l, h := low[len(low)-1], high[len(high)-1]
 		low = low[:len(low)-1]
 		table[l].keep, table[l].other = uint32(height[l]*(1<<32)), h
-		if height[h] = max(height[h]+height[l]-1, 0); height[h] < 1 {
+		height[h] = max(height[h]+height[l]-1, 0)
+		if height[h] < 1 {
 			low, high = append(low, h), high[:len(high)-1]
 		}
 	}

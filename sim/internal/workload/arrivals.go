@@ -7,21 +7,21 @@ import (
 	"passalong/sim/internal/random"
 )
 
-// habit is how one device makes requests. A call of pause precedes each of item.
-type habit interface {
+// requestModel is how one device makes requests. A call of pause precedes each of item.
+type requestModel interface {
 	pause(device int32, rng *random.Stream) float64
 	item(device int32, rng *random.Stream) int32
 }
 
 // turns keeps one request pending for each device: its pause starts with the answer.
 type turns struct {
-	habit habit
-	rngs  []random.Stream
-	next  agenda.Queue[int32]
+	requestModel requestModel
+	rngs         []random.Stream
+	next         agenda.Queue[int32]
 }
 
-func newTurns(devices int, rng random.Stream, h habit) *turns {
-	t := &turns{habit: h, rngs: make([]random.Stream, devices)}
+func newTurns(devices int, rng random.Stream, h requestModel) *turns {
+	t := &turns{requestModel: h, rngs: make([]random.Stream, devices)}
 	for d := range t.rngs {
 		t.rngs[d] = rng.Fork(uint64(d))
 		t.Done(int32(d), 0)
@@ -33,23 +33,23 @@ func (t *turns) Due() float64 { return t.next.Due() }
 
 func (t *turns) Take() (device, item int32) {
 	d := t.next.Pop()
-	return d, t.habit.item(d, &t.rngs[d])
+	return d, t.requestModel.item(d, &t.rngs[d])
 }
 
-func (t *turns) Done(d int32, at float64) { t.next.Push(at+t.habit.pause(d, &t.rngs[d]), d) }
+func (t *turns) Done(d int32, at float64) { t.next.Push(at+t.requestModel.pause(d, &t.rngs[d]), d) }
 
 // pooled is for a network with no queues, where an answer need not be waited for.
 // The devices' Poisson streams then add up to one, and need no agenda.
 type pooled struct {
-	z       *zipf
+	model   requestModel
 	rng     random.Stream
 	devices alias
 	gap     float64
 	due     float64
 }
 
-func newPooled(z *zipf, rng random.Stream) *pooled {
-	p := &pooled{z: z, rng: rng, devices: newAlias(normalise(slices.Clone(z.rates))), gap: 1 / z.total}
+func newPooled(z *zipf, model requestModel, rng random.Stream) *pooled {
+	p := &pooled{model: model, rng: rng, devices: newAlias(normalise(slices.Clone(z.rates))), gap: 1 / z.total}
 	p.due = p.rng.Exp(p.gap)
 	return p
 }
@@ -60,5 +60,5 @@ func (p *pooled) Done(int32, float64) {}
 func (p *pooled) Take() (device, item int32) {
 	p.due += p.rng.Exp(p.gap)
 	device = p.devices.draw(p.rng.Uint64())
-	return device, p.z.item(device, &p.rng)
+	return device, p.model.item(device, &p.rng)
 }

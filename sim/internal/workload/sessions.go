@@ -1,6 +1,8 @@
 package workload
 
 import (
+	"slices"
+
 	"passalong/sim/internal/random"
 	"passalong/sim/internal/scenario"
 )
@@ -38,6 +40,19 @@ func newSessions(c *scenario.Config, run int) *sessions {
 	return s
 }
 
+// order puts a session's items in the order in which it asks for them.
+func (s *sessions) order(items []int32, rng *random.Stream) []int32 {
+	if s.c.SessionOrder != "random" {
+		return items
+	}
+	items = slices.Clone(items)
+	for i := range items {
+		j := rng.IntN(i + 1)
+		items[i], items[j] = items[j], items[i]
+	}
+	return items
+}
+
 // skip passes over the items that a session leaves out.
 func (s *sessions) skip(rest []int32, rng *random.Stream) []int32 {
 	for len(rest) > 0 && rng.Float() >= s.c.SessionShare {
@@ -51,7 +66,7 @@ func (s *sessions) pause(d int32, rng *random.Stream) float64 {
 		return withinSession
 	}
 	for len(s.pending[d]) == 0 {
-		s.pending[d] = s.skip(s.related[rng.IntN(len(s.related))], rng)
+		s.pending[d] = s.skip(s.order(s.related[rng.IntN(len(s.related))], rng), rng)
 	}
 	if !s.started[d] {
 		s.started[d] = true

@@ -17,10 +17,20 @@ type Trace struct {
 	Users    int
 	Sizes    []int64 // by item, as first seen
 	Sized    bool    // the file gave the sizes
+	Summary  string  // of how the file was read
 }
 
 // Span returns the trace's length in seconds, at least one.
 func (t *Trace) Span() float64 { return max(t.Requests[len(t.Requests)-1].At, 1) }
+
+// MeanSize returns that of an item, at least one byte.
+func (t *Trace) MeanSize() int64 {
+	var bytes float64
+	for _, size := range t.Sizes {
+		bytes += float64(size)
+	}
+	return max(int64(bytes/float64(len(t.Sizes))), 1)
+}
 
 // Replay is a trace dealt out to devices: user u is device u mod devices. It is a
 // Demand whose tags and rates are counted over the whole trace, and never change.
@@ -57,6 +67,9 @@ func NewReplay(t *Trace, devices int, tags string) *Replay {
 	}
 	return r
 }
+
+// Trace returns the requests that are replayed.
+func (r *Replay) Trace() *Trace { return r.trace }
 
 func (r *Replay) Size(item int32) int64        { return r.trace.Sizes[item] }
 func (r *Replay) Tag(item int32) float64       { return r.tags[item] }

@@ -10,7 +10,7 @@ import (
 type Source interface {
 	// Due returns the time of the next request, or +Inf while there is none.
 	Due() float64
-	// Take removes the request that is due. Devices and items are numbered from 0.
+	// Take removes the request that is due. Devices and items are numbered from 0, and the item may be NoItem.
 	Take() (device, item int32)
 	// Done says that a device's request was answered, or set aside, at that time.
 	Done(device int32, at float64)
@@ -39,10 +39,14 @@ func Generate(c *scenario.Config, run int, places []scenario.Point) (Source, Dem
 		return newTurns(c.Devices, rng, s), s
 	}
 	z := newZipf(c, run, places)
-	if c.Channel == "free" {
-		return newPooled(z, rng), z
+	var model requestModel = z
+	if c.BuyOnce {
+		model = newBuyingOnce(z)
 	}
-	return newTurns(c.Devices, rng, z), z
+	if c.Channel == "free" {
+		return newPooled(z, model, rng), z
+	}
+	return newTurns(c.Devices, rng, model), z
 }
 
 // MeanRate returns about how many requests one device makes in c.Interval.
