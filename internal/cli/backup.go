@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -10,7 +11,6 @@ import (
 	"passalong/internal/device/control"
 	"passalong/internal/device/node"
 	"passalong/internal/system/durable"
-	"passalong/internal/text/hint"
 	"passalong/internal/text/plain"
 	"passalong/pricing"
 )
@@ -23,7 +23,7 @@ type backupCmd struct {
 
 func (c backupCmd) Run(e *env) error {
 	if _, err := os.Lstat(c.File); err == nil && !c.Force {
-		return hint.With(fmt.Errorf("%s already exists", c.File), `overwrite it with "--force", or choose another name`)
+		return advise(fmt.Errorf("%s already exists", c.File), `overwrite it with "--force", or choose another name`)
 	}
 	passphrase, err := c.passphrase(e, true)
 	if err != nil {
@@ -62,12 +62,17 @@ func (c restoreCmd) Run(e *env) error {
 	if err != nil {
 		return err
 	}
-	return report(e, c.reachFlags, control.Restore, control.Secret{File: control.Path(path), Passphrase: passphrase}, tellRestored)
+	return reportFor(e, c.reachFlags, forDevice, control.Restore, control.Secret{File: control.Path(path), Passphrase: passphrase}, tellRestored)
 }
 
-func tellRestored(w io.Writer, r node.Restored, c pricing.Currency) {
-	fmt.Fprintf(w, "Account %s has %s and a balance of %s.\n", r.Account, plain.Count(r.Purchases, "purchase"), c.Format(r.Balance))
-	if !r.Current {
+func tellRestored(w io.Writer, first node.Restored, c pricing.Currency) {
+	current := true
+	for _, r := range append([]node.Restored{first}, first.Further...) {
+		fmt.Fprintf(w, "Account %s has %s and a balance of %s.\n",
+			r.Account, plain.Count(r.Purchases, "purchase"), cmp.Or(r.Currency, c).Format(r.Balance))
+		current = current && r.Current
+	}
+	if !current {
 		fmt.Fprintln(w, `The provider is out of reach. "passalong settle" will fetch later purchases and the present balance.`)
 	}
 }

@@ -13,7 +13,7 @@ type cacheCmd struct {
 type cacheListCmd struct{}
 
 func (cacheListCmd) Run(e *env) error {
-	return e.onDevice(reachFlags{}, func(s session) error {
+	return e.onMembership(reachFlags{}, func(s session) error {
 		cached, err := call(s, control.Cache, control.None{})
 		if err != nil {
 			return err

@@ -13,6 +13,9 @@ type carryCmd struct {
 
 func (c carryCmd) Run(e *env) error {
 	return e.onDevice(c.reachFlags, func(s session) error {
+		if err := s.forItem(c.Item); err != nil {
+			return err
+		}
 		carried, err := call(s, control.Carry, c.Item)
 		if err != nil {
 			return err

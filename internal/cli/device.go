@@ -40,6 +40,8 @@ func (f reachFlags) options(e *env, level slog.Level) node.Options {
 type session struct {
 	*env
 	device *control.Device
+	// open lists the providers if there are several, and --provider has chosen none.
+	open []node.Provider
 }
 
 // onDevice runs work on the device, through its running process if it has one.
@@ -52,7 +54,11 @@ func (e *env) onDevice(flags reachFlags, work func(session) error) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(work(session{e, device}), device.Close())
+	s := session{env: e, device: device}
+	if err = s.chooseProvider(dir); err == nil {
+		err = work(s)
+	}
+	return errors.Join(err, device.Close())
 }
 
 // call runs an operation, and shows its progress on a terminal.
@@ -76,7 +82,17 @@ func call[In, Out any](s session, op control.Op[In, Out], in In) (Out, error) {
 
 // report runs an operation and emits its result. text is given the provider's currency.
 func report[In, Out any](e *env, flags reachFlags, op control.Op[In, Out], in In, text func(w io.Writer, out Out, c pricing.Currency)) error {
+	return reportFor(e, flags, session.forFirst, op, in, text)
+}
+
+// reportFor is report with a way to choose among several providers.
+func reportFor[In, Out any](e *env, flags reachFlags, choose func(session) error, op control.Op[In, Out], in In,
+	text func(w io.Writer, out Out, c pricing.Currency),
+) error {
 	return e.onDevice(flags, func(s session) error {
+		if err := choose(s); err != nil {
+			return err
+		}
 		out, err := call(s, op, in)
 		if err != nil {
 			return err

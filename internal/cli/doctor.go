@@ -1,10 +1,11 @@
 package cli
 
 import (
+	"cmp"
 	"io"
 
 	"passalong/internal/device/control"
-	"passalong/internal/device/node"
+	"passalong/internal/text/plain"
 )
 
 type doctorCmd struct {
@@ -14,18 +15,24 @@ type doctorCmd struct {
 
 func (c doctorCmd) Run(e *env) error {
 	if c.Repair {
-		return report(e, c.reachFlags, control.Repair, control.None{}, tellRestored)
+		return reportFor(e, c.reachFlags, session.forDamaged, control.Repair, control.None{}, tellRestored)
 	}
-	return e.onDevice(c.reachFlags, func(s session) error {
+	return e.onMembership(c.reachFlags, func(s session) error {
 		checks, err := call(s, control.Doctor, control.None{})
 		if err != nil {
 			return err
+		}
+		for i, c := range checks {
+			if c.Problem != nil {
+				detail, next := tell(c.Problem)
+				checks[i].Detail, checks[i].Next = plain.Sentence(detail), plain.Sentence(cmp.Or(next, "try again later"))
+			}
 		}
 		return emit(e, checks, func(w io.Writer) { table(w, checkRows(checks)) })
 	})
 }
 
-func checkRows(checks []node.Check) [][]string {
+func checkRows(checks []control.Check) [][]string {
 	var rows [][]string
 	for _, c := range checks {
 		rows = append(rows, []string{c.Name, string(c.Verdict), c.Detail})

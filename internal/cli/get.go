@@ -11,8 +11,8 @@ import (
 
 	"passalong/internal/device/control"
 	"passalong/internal/device/node"
-	"passalong/internal/text/hint"
 	"passalong/internal/text/plain"
+	"passalong/internal/text/problem"
 	"passalong/internal/text/units"
 	"passalong/pricing"
 )
@@ -28,7 +28,7 @@ type getCmd struct {
 func (c getCmd) Run(e *env) error {
 	want := control.Want{Item: c.Item, Force: c.Force, Wait: time.Duration(c.Wait)}
 	if c.Output == "-" {
-		return hint.Usage(hint.With(errors.New("an item cannot be written to standard output"), `name a file or a folder, such as "-o ."`))
+		return problem.Usage(advise(errors.New("an item cannot be written to standard output"), `name a file or a folder, such as "-o ."`))
 	}
 	if c.Output != "" {
 		path, err := filepath.Abs(c.Output)
@@ -40,7 +40,7 @@ func (c getCmd) Run(e *env) error {
 		}
 		want.Output = control.Path(path)
 	}
-	return report(e, c.reachFlags, control.Get, want, func(w io.Writer, g node.Got, _ pricing.Currency) {
+	return reportFor(e, c.reachFlags, c.chooseSeller, control.Get, want, func(w io.Writer, g node.Got, _ pricing.Currency) {
 		fmt.Fprintf(w, "Got %q: %s.\n", g.Title, sources(g))
 		if g.Outdated {
 			fmt.Fprintln(w, "A newer version could not be fetched now. Get it again later, free of charge.")

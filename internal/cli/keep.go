@@ -12,7 +12,7 @@ import (
 type keepCmd struct{ itemArg }
 
 func (c keepCmd) Run(e *env) error {
-	return report(e, reachFlags{}, control.Keep, c.Item, func(w io.Writer, o node.Owned, _ pricing.Currency) {
+	return reportFor(e, reachFlags{}, c.chooseSeller, control.Keep, c.Item, func(w io.Writer, o node.Owned, _ pricing.Currency) {
 		fmt.Fprintf(w, "%q is kept until you release it.\n", o.Title)
 		if o.State == node.Absent {
 			fmt.Fprintf(w, "It is not on this device now. Fetch it with: passalong get %s\n", o.ID)
@@ -23,7 +23,7 @@ func (c keepCmd) Run(e *env) error {
 type releaseCmd struct{ itemArg }
 
 func (c releaseCmd) Run(e *env) error {
-	return report(e, reachFlags{}, control.Release, c.Item, func(w io.Writer, o node.Owned, _ pricing.Currency) {
+	return reportFor(e, reachFlags{}, c.chooseSeller, control.Release, c.Item, func(w io.Writer, o node.Owned, _ pricing.Currency) {
 		fmt.Fprintf(w, "%q is left to the cache's policy. Fetching it again is free.\n", o.Title)
 	})
 }

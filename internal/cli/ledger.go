@@ -28,7 +28,7 @@ type ledgerListCmd struct {
 }
 
 func (c ledgerListCmd) Run(e *env) error {
-	return e.onDevice(reachFlags{}, func(s session) error {
+	return e.onMembership(reachFlags{}, func(s session) error {
 		entries, err := c.read(s)
 		if err != nil {
 			return err
@@ -71,7 +71,7 @@ type ledgerExportCmd struct {
 }
 
 func (c ledgerExportCmd) Run(e *env) error {
-	return e.onDevice(reachFlags{}, func(s session) error {
+	return e.onMembership(reachFlags{}, func(s session) error {
 		if !e.json {
 			w := bufio.NewWriter(e.stdout)
 			_, err := control.Export.Call(e.ctx, s.device, c.Format, control.Feed{Data: w})

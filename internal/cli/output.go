@@ -51,7 +51,8 @@ func emitList[T any](e *env, list []T, empty string, header []string, row func(T
 
 // table writes rows in aligned columns. Cells may hold users' text.
 func table(w io.Writer, rows [][]string) {
-	t := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	buffered := bufio.NewWriter(w) // each cell is a write
+	t := tabwriter.NewWriter(buffered, 0, 0, 2, ' ', 0)
 	for _, row := range rows {
 		cells := make([]string, len(row))
 		for i, cell := range row {
@@ -59,7 +60,7 @@ func table(w io.Writer, rows [][]string) {
 		}
 		fmt.Fprintln(t, strings.TrimRight(strings.Join(cells, "\t"), "\t"))
 	}
-	_ = t.Flush() // w keeps its own error
+	_, _ = t.Flush(), buffered.Flush() // w keeps its own error
 }
 
 // progress returns a bar that counts to total, in bytes or in steps. It draws

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/term"
 
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 	"passalong/internal/text/textfile"
 )
 
@@ -21,8 +21,13 @@ type passphraseFlag struct {
 
 // passphrase reads it. A new one is asked for twice.
 func (f passphraseFlag) passphrase(e *env, isNew bool) (string, error) {
-	if f.PassphraseFile != "" {
-		text, err := textfile.ReadAll(f.PassphraseFile, e.stdin, maxPassphraseFile)
+	return e.readSecret("passphrase", f.PassphraseFile, isNew)
+}
+
+// readSecret reads a passphrase or a password, as what says, from a file or else from the terminal.
+func (e *env) readSecret(what, file string, isNew bool) (string, error) {
+	if file != "" {
+		text, err := textfile.ReadAll(file, e.stdin, maxPassphraseFile)
 		if err != nil {
 			return "", err
 		}
@@ -31,23 +36,23 @@ func (f passphraseFlag) passphrase(e *env, isNew bool) (string, error) {
 				return line, nil
 			}
 		}
-		return "", hint.Usage(fmt.Errorf("%s holds no passphrase", f.PassphraseFile))
+		return "", problem.Usage(fmt.Errorf("%s holds no %s", file, what))
 	}
-	first, err := e.askSecret("Passphrase: ")
+	first, err := e.askSecret(what, strings.ToUpper(what[:1])+what[1:]+": ")
 	if err != nil || !isNew {
 		return first, err
 	}
-	second, err := e.askSecret("The same again: ")
+	second, err := e.askSecret(what, "The same again: ")
 	if err == nil && second != first {
-		err = hint.With(errors.New("the two passphrases differ"), "try again")
+		err = advise(fmt.Errorf("the two %ss differ", what), "try again")
 	}
 	return first, err
 }
 
-func (e *env) askSecret(prompt string) (string, error) {
+func (e *env) askSecret(what, prompt string) (string, error) {
 	in, ok := e.stdin.(*os.File)
 	if !ok || !term.IsTerminal(int(in.Fd())) {
-		return "", hint.Usage(hint.With(errors.New("there is no terminal to ask for the passphrase on"), `give it with "--passphrase-file FILE"`))
+		return "", problem.Usage(advise(fmt.Errorf("there is no terminal to ask for the %s on", what), `give it with "--`+what+`-file FILE"`))
 	}
 	state, err := term.GetState(int(in.Fd()))
 	if err != nil {

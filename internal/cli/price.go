@@ -5,7 +5,7 @@ import (
 	"io"
 	"math"
 
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 	"passalong/pricing"
 )
 
@@ -27,12 +27,12 @@ func (c *priceSplitCmd) Run(e *env) error {
 	model := pricing.SplitModel{Devices: c.Devices, Slots: c.Slots, Items: c.Items, Zipf: c.Zipf, RebateRatio: c.RebateRatio}
 	best, err := model.Best()
 	if err != nil {
-		return hint.Usage(err)
+		return problem.Usage(err)
 	}
 	cost := best
 	if c.Lambda != nil {
 		if cost, err = model.At(*c.Lambda); err != nil {
-			return hint.Usage(err)
+			return problem.Usage(err)
 		}
 	}
 	model.Devices = 1
@@ -95,10 +95,10 @@ type zoneReport struct {
 
 func (c *priceZoneCmd) Run(e *env) error {
 	if c.Devices < 1 {
-		return hint.Usage(fmt.Errorf("devices must be at least 1, got %d", c.Devices))
+		return problem.Usage(fmt.Errorf("devices must be at least 1, got %d", c.Devices))
 	}
 	if !(c.Field >= 1 && c.Field <= 1e7) {
-		return hint.Usage(fmt.Errorf("field must be from 1 to 10000000 metres, got %v", c.Field))
+		return problem.Usage(fmt.Errorf("field must be from 1 to 10000000 metres, got %v", c.Field))
 	}
 	model := pricing.ZoneModel{
 		Hit: c.Hit, Density: float64(c.Devices) / (c.Field * c.Field), Range: c.Range, Hops: c.Hops,
@@ -107,10 +107,10 @@ func (c *priceZoneCmd) Run(e *env) error {
 	report := zoneReport{ZoneDevices: model.ZoneDevices()}
 	var err error
 	if report.Printed, err = model.Printed(); err != nil {
-		return hint.Usage(err)
+		return problem.Usage(err)
 	}
 	if report.Corrected, err = model.Corrected(); err != nil {
-		return hint.Usage(err)
+		return problem.Usage(err)
 	}
 	return emit(e, report, report.explain)
 }

@@ -2,16 +2,13 @@ package cli
 
 import (
 	"cmp"
-	"fmt"
-	"io"
 	"log/slog"
 	"os"
 
 	"passalong/internal/protocol/ids"
 	"passalong/internal/provider"
 	"passalong/internal/system/platform"
-	"passalong/internal/text/hint"
-	"passalong/internal/text/plain"
+	"passalong/internal/text/problem"
 	"passalong/pricing"
 )
 
@@ -21,13 +18,22 @@ type providerCmd struct {
 	Link     providerLinkCmd     `cmd:"" help:"Show the link that devices join by, and its QR code."`
 	Publish  providerPublishCmd  `cmd:"" help:"Seal files and put them on sale."`
 	Items    providerItemsCmd    `cmd:"" help:"List the items, with their sales."`
+	Edit     providerEditCmd     `cmd:"" help:"Change a listing's price, title or details, without its file."`
 	Withdraw providerWithdrawCmd `cmd:"" help:"Stop selling an item. Its owners keep it."`
-	Serve    providerServeCmd    `cmd:"" help:"Answer devices over HTTP, until stopped. The other commands work meanwhile."`
+	Pack     providerPackCmd     `cmd:"" help:"Put the catalogue and sealed items on a stick, for a device to unpack."`
+	Serve    providerServeCmd    `cmd:"" help:"Answer devices, and serve the front page and the console, until stopped. The other commands work meanwhile."`
+	Operator providerOperatorCmd `cmd:"" help:"List, add or remove those who may sign in to the console, or set a password."`
 	Accounts providerAccountsCmd `cmd:"" help:"List the accounts, with their balances."`
+	Account  providerAccountCmd  `cmd:"" help:"Show one account, or name, freeze or move it."`
 	Voucher  providerVoucherCmd  `cmd:"" help:"Issue codes that devices redeem for credit."`
+	Vouchers providerVouchersCmd `cmd:"" help:"List the batches of vouchers, or cancel some."`
 	Credit   providerCreditCmd   `cmd:"" help:"Book money that an account's owner has paid you."`
 	Payout   providerPayoutCmd   `cmd:"" help:"Book money that you have paid to an account's owner."`
+	Refund   providerRefundCmd   `cmd:"" help:"Return the price of a purchase. Its owner keeps the item."`
+	Reverse  providerReverseCmd  `cmd:"" help:"Undo a credit or a payout, by a new entry."`
+	Journal  providerJournalCmd  `cmd:"" help:"Write the books for a spreadsheet or for hledger."`
 	Report   providerReportCmd   `cmd:"" help:"Show the sales, and what sharing has saved."`
+	Study    providerStudyCmd    `cmd:"" help:"Replay the shop's own purchases: what would another rebate, cache size, policy or patience have cost?"`
 	Audit    providerAuditCmd    `cmd:"" help:"Check that the books balance and that every money rule holds."`
 	Backup   providerBackupCmd   `cmd:"" help:"Save the key, the catalogue and the books to a file."`
 	Restore  providerRestoreCmd  `cmd:"" help:"Bring a backup back."`
@@ -35,7 +41,8 @@ type providerCmd struct {
 }
 
 func (providerCmd) Help() string {
-	return `To start: "provider init --name NAME", "provider publish --price 2.99 FILE", "provider serve".
+	return `To start in a browser: "provider serve --setup --listen :8470".
+Or here: "provider init --name NAME", "provider publish --price 2.99 FILE", "provider serve".
 
 The folder is --dir, then $PASSALONG_PROVIDER_DIR, then $PASSALONG_DIR, then "passalong-provider" in the system's data folder.`
 }
@@ -63,6 +70,7 @@ func (e *env) onProvider(work func(shop) error) (err error) {
 		return err
 	}
 	defer func() { err = cmp.Or(err, p.Close()) }()
+	p.Inspect = inspector()
 	p.Log = e.logger(slog.LevelInfo)
 	settings, err := p.Settings(e.ctx)
 	if err != nil {
@@ -74,54 +82,21 @@ func (e *env) onProvider(work func(shop) error) (err error) {
 // amount reads an amount in the provider's currency.
 func (s shop) amount(text string) (pricing.Money, error) {
 	amount, err := s.currency.Parse(text)
-	return amount, hint.Usage(err)
+	return amount, problem.Usage(err)
 }
 
-type providerInitCmd struct {
-	Name         string `required:"" help:"What devices call the provider." placeholder:"NAME"`
-	Currency     string `default:"USD" help:"The currency of every amount. It cannot change later."`
-	DownloadCost string `default:"2.00/GB" help:"What a download from your server costs you, for each /GB, /MB or /item."`
-	Rebate       string `default:"0.60/GB" help:"What a device earns for serving a neighbour. It must be below the download cost."`
-	Database     string `help:"Keep the books in this empty PostgreSQL database, not in SQLite: postgres://user:password@host/name." placeholder:"URL"`
+// accountArg names one account.
+type accountArg struct {
+	Account string `arg:"" help:"An account's id, a unique start or end of one, or its name."`
 }
 
-func (c providerInitCmd) settings() (s provider.Settings, err error) {
-	s = provider.Defaults(c.Name)
-	if s.Currency, err = pricing.ParseCurrency(c.Currency); err != nil {
-		return s, err
-	}
-	if s.DownloadCost, err = s.Currency.ParseRate(c.DownloadCost); err != nil {
-		return s, err
-	}
-	s.Rebate, err = s.Currency.ParseRate(c.Rebate)
-	return s, err
-}
-
-func (c providerInitCmd) Run(e *env) error {
-	settings, err := c.settings()
-	if err != nil {
-		return hint.Usage(err)
-	}
-	if err := pricing.CheckRates(settings.DownloadCost, settings.Rebate); err != nil {
-		return hint.With(err, "set both, as in --download-cost 2.00/GB --rebate 0.60/GB")
-	}
-	dir, err := e.providerDir()
-	if err != nil {
-		return err
-	}
-	p, err := provider.Init(e.ctx, dir, settings, c.Database)
-	if err != nil {
-		return err
-	}
-	if err := p.Close(); err != nil {
-		return err
-	}
-	result := struct {
-		ID   ids.Provider `json:"id"`
-		Name string       `json:"name"`
-	}{p.ID(), settings.Name}
-	return emit(e, result, func(w io.Writer) {
-		fmt.Fprintf(w, "Made the provider %s in %s.\n", plain.Line(c.Name), plain.Line(dir))
-		fmt.Fprintln(w, `Next: "passalong provider publish --price AMOUNT PATH", then "passalong provider serve".`)
+// onAccount is onProvider for a command about the account that query names.
+func (e *env) onAccount(query string, work func(shop, ids.Account) error) error {
+	return e.onProvider(func(s shop) error {
+		account, err := s.FindAccount(e.ctx, query)
+		if err != nil {
+			return err
+		}
+		return work(s, account)
 	})
 }

@@ -6,7 +6,6 @@ import (
 	"os"
 
 	"passalong/internal/provider"
-	"passalong/internal/text/hint"
 	"passalong/internal/text/plain"
 )
 
@@ -18,9 +17,9 @@ type providerBackupCmd struct {
 
 func (c providerBackupCmd) Run(e *env) error {
 	if info, err := os.Stat(c.File); err == nil && info.IsDir() {
-		return hint.With(fmt.Errorf("%s is a folder", c.File), "name a file in it")
+		return advise(fmt.Errorf("%s is a folder", c.File), "name a file in it")
 	} else if err == nil && info.Size() > 0 && !c.Force && !provider.IsBackup(c.File) {
-		return hint.With(fmt.Errorf("%s exists, and is not a provider's backup", c.File), "choose another name, or overwrite it with --force")
+		return advise(fmt.Errorf("%s exists, and is not a provider's backup", c.File), "choose another name, or overwrite it with --force")
 	}
 	return e.onProvider(func(s shop) error {
 		if err := s.Backup(e.ctx, c.File, c.Content); err != nil {
@@ -32,7 +31,7 @@ func (c providerBackupCmd) Run(e *env) error {
 		return emit(e, result, func(w io.Writer) {
 			fmt.Fprintf(w, "Saved the key, the catalogue and the books to %s.\n", plain.Line(c.File))
 			if !c.Content {
-				fmt.Fprintln(w, `The sealed items are not in it: copy the folder "content" too, or use --content.`)
+				fmt.Fprintln(w, `The sealed items are not in it: copy the folder "content" too, or use --content. If they are in a bucket, note its URL.`)
 			}
 		})
 	})
@@ -41,6 +40,7 @@ func (c providerBackupCmd) Run(e *env) error {
 type providerRestoreCmd struct {
 	File     string `arg:"" help:"A file that \"provider backup\" wrote."`
 	Database string `help:"In a new folder, put the books in this empty PostgreSQL database." placeholder:"URL"`
+	Content  string `help:"In a new folder, use the sealed items in this bucket, as in \"provider init\"." placeholder:"URL"`
 }
 
 func (providerRestoreCmd) Help() string {
@@ -57,7 +57,10 @@ func (c providerRestoreCmd) Run(e *env) error {
 		return err
 	}
 	defer func() { _ = f.Close() }() // it is only read
-	r, err := provider.Restore(e.ctx, dir, f, c.Database)
+	r, err := provider.Restore(e.ctx, dir, f, provider.Places{Database: c.Database, Content: c.Content})
+	if err == nil && r.Missing > 0 {
+		r.Missing, err = provider.TakeContentBeside(e.ctx, dir, c.File)
+	}
 	if err != nil {
 		return err
 	}
@@ -66,31 +69,13 @@ func (c providerRestoreCmd) Run(e *env) error {
 		if r.Previous != "" {
 			fmt.Fprintf(w, "The books from before are in %s.\n", plain.Line(r.Previous))
 		}
+		fmt.Fprintln(w, "Later credits, sales and payouts come back as devices check in, so book one again only with its reference.",
+			`"provider audit" says who is awaited.`)
+		fmt.Fprintln(w, "Later names, freezes, unused vouchers and cancellations of vouchers are lost: make those again.")
 		if r.Missing > 0 {
-			fmt.Fprintf(w, "The sealed content of %s is missing: copy the folder \"content\" back, or publish the files again.\n", plain.Count(r.Missing, "item"))
+			fmt.Fprintf(w, "The sealed content of %s is missing: copy the folder \"content\" back, or publish the files again.\n", plain.Count(r.Missing,
+				"item"))
+			fmt.Fprintln(w, `If it is in a bucket, name that with "passalong provider move --content URL".`)
 		}
-	})
-}
-
-type providerMoveCmd struct {
-	Database string `required:"" help:"An empty PostgreSQL database: postgres://user:password@host/name." placeholder:"URL"`
-}
-
-func (providerMoveCmd) Help() string { return `Stop "provider serve" first. Devices notice nothing.` }
-
-func (c providerMoveCmd) Run(e *env) error {
-	dir, err := e.providerDir()
-	if err != nil {
-		return err
-	}
-	previous, err := provider.Move(e.ctx, dir, c.Database)
-	if err != nil {
-		return err
-	}
-	result := struct {
-		Previous string `json:"previous"`
-	}{previous}
-	return emit(e, result, func(w io.Writer) {
-		fmt.Fprintf(w, "The books are in PostgreSQL now. The SQLite file is kept as %s.\n", plain.Line(previous))
 	})
 }

@@ -8,7 +8,7 @@ import (
 
 	"github.com/skip2/go-qrcode"
 
-	"passalong/internal/provider"
+	"passalong/internal/provider/books"
 	"passalong/internal/text/plain"
 )
 
@@ -18,13 +18,13 @@ type providerConfigCmd struct {
 }
 
 func (c providerConfigCmd) Run(e *env) error {
-	shown := provider.Keys
+	shown := books.Keys
 	if c.Key != "" {
-		key, err := provider.FindKey(c.Key)
+		key, err := books.FindKey(c.Key)
 		if err != nil {
 			return err
 		}
-		shown = []provider.Key{key}
+		shown = []books.Key{key}
 	}
 	return e.onProvider(func(s shop) error {
 		if c.Value != nil {

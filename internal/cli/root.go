@@ -15,37 +15,44 @@ import (
 
 	"github.com/alecthomas/kong"
 
-	"passalong/internal/text/hint"
 	"passalong/internal/text/plain"
+	"passalong/internal/text/problem"
 )
 
 // grammar lists the commands. Each has a method Run(*env) error.
 type grammar struct {
 	JSON bool   `help:"Print one JSON value on standard output."`
 	Dir  string `help:"Data folder. The default is $$PASSALONG_DIR, then the system's data folder; a provider has a default of its own." placeholder:"DIR"`
+	With string `name:"provider" help:"On a device with several providers, the one that is meant: its name, or the start of its fingerprint." placeholder:"NAME"`
 
 	Window windowCmd `cmd:"" default:"1" help:"Open the window. This is the default."`
-	Demo   demoCmd   `cmd:"" help:"Watch a provider and three devices trade files on this computer."`
+	Open   openCmd   `cmd:"" help:"Open a passalong:// link in the window."`
+	Demo   demoCmd   `cmd:"" help:"Watch a class share one download, on this computer."`
 
-	Join    joinCmd    `cmd:"" group:"device" help:"Join a provider by its link."`
-	Serve   serveCmd   `cmd:"" group:"device" help:"Share with neighbours and settle rebates, until stopped."`
-	Status  statusCmd  `cmd:"" group:"device" help:"Show the balance, the earnings and the cache."`
-	Peers   peersCmd   `cmd:"" group:"device" help:"List the neighbours of the same provider."`
-	Catalog catalogCmd `cmd:"" group:"device" help:"List or search what is on sale."`
-	Redeem  redeemCmd  `cmd:"" group:"device" help:"Add a voucher to the balance."`
-	Buy     buyCmd     `cmd:"" group:"device" help:"Buy an item, without downloading it."`
-	Get     getCmd     `cmd:"" group:"device" help:"Fetch an item that you own, from neighbours where they have it."`
-	Library libraryCmd `cmd:"" group:"device" help:"List your purchases."`
-	Keep    keepCmd    `cmd:"" group:"device" help:"Protect a purchase from eviction."`
-	Release releaseCmd `cmd:"" group:"device" help:"Leave a purchase to the cache's policy. You still own it."`
-	Carry   carryCmd   `cmd:"" group:"device" help:"Cache items that you do not own, sealed, to serve them."`
-	Settle  settleCmd  `cmd:"" group:"device" help:"Hand in receipts, and fetch a statement."`
-	Cache   cacheCmd   `cmd:"" group:"device" help:"Show the cache."`
-	Ledger  ledgerCmd  `cmd:"" group:"device" help:"List, verify or export the books."`
-	Config  configCmd  `cmd:"" group:"device" help:"Show or change the settings."`
-	Backup  backupCmd  `cmd:"" group:"device" help:"Save the identity, the licences and the books under a passphrase."`
-	Restore restoreCmd `cmd:"" group:"device" help:"Bring a backup back."`
-	Doctor  doctorCmd  `cmd:"" group:"device" help:"Say why no neighbour or provider is seen, and what to try."`
+	Join      joinCmd      `cmd:"" group:"device" help:"Join a provider by its link."`
+	Providers providersCmd `cmd:"" group:"device" help:"List the providers that this device has joined, each with its balance."`
+	Serve     serveCmd     `cmd:"" group:"device" help:"Share with neighbours and settle rebates, until stopped."`
+	Status    statusCmd    `cmd:"" group:"device" help:"Show the balance, the earnings and the cache."`
+	Peers     peersCmd     `cmd:"" group:"device" help:"List the neighbours of the same provider."`
+	Catalog   catalogCmd   `cmd:"" group:"device" help:"List or search what is on sale."`
+	Redeem    redeemCmd    `cmd:"" group:"device" help:"Add a voucher to the balance."`
+	Buy       buyCmd       `cmd:"" group:"device" help:"Buy an item, without downloading it."`
+	Cancel    cancelCmd    `cmd:"" group:"device" help:"Withdraw an order that is waiting for the provider."`
+	Get       getCmd       `cmd:"" group:"device" help:"Fetch an item that you own, from neighbours where they have it."`
+	Library   libraryCmd   `cmd:"" group:"device" help:"List your purchases."`
+	Keep      keepCmd      `cmd:"" group:"device" help:"Protect a purchase from eviction."`
+	Release   releaseCmd   `cmd:"" group:"device" help:"Leave a purchase to the cache's policy. You still own it."`
+	Carry     carryCmd     `cmd:"" group:"device" help:"Cache items that you do not own, sealed, to serve them."`
+	Unpack    unpackCmd    `cmd:"" group:"device" help:"Take the items on a provider's stick into the cache, to serve them. It needs no network."`
+	Settle    settleCmd    `cmd:"" group:"device" help:"Hand in receipts, and fetch a statement."`
+	Cache     cacheCmd     `cmd:"" group:"device" help:"Show the cache."`
+	Ledger    ledgerCmd    `cmd:"" group:"device" help:"List, verify or export the books."`
+	Config    configCmd    `cmd:"" group:"device" help:"Show or change the settings."`
+	Backup    backupCmd    `cmd:"" group:"device" help:"Save the identity, the licences and the books under a passphrase."`
+	Restore   restoreCmd   `cmd:"" group:"device" help:"Bring a backup back."`
+	Doctor    doctorCmd    `cmd:"" group:"device" help:"Say why no neighbour or provider is seen, and what to try."`
+
+	NewAccount newAccountCmd `cmd:"" group:"device" help:"Give a copied device an account of its own."`
 
 	Provider providerCmd `cmd:"" group:"provider" help:"Sell content: publish, serve, and keep the books. See \"provider --help\"."`
 	Price    priceCmd    `cmd:"" group:"provider" help:"Work out what a rebate saves, and the best split of a cache. See \"price split --help\"."`
@@ -53,17 +60,19 @@ type grammar struct {
 
 	Version  versionCmd  `cmd:"" help:"Print the version."`
 	Complete completeCmd `cmd:"" name:"__complete" hidden:"" passthrough:""`
+	Inspect  inspectCmd  `cmd:"" name:"__inspect" hidden:""`
 }
 
 // env is what a command runs in.
 type env struct {
-	ctx    context.Context // ends on an interrupt
-	stdin  io.Reader
-	stdout io.Writer
-	stderr io.Writer
-	json   bool
-	dir    string // --dir as given, or ""
-	window Window // nil in a build without one
+	ctx      context.Context // ends on an interrupt
+	stdin    io.Reader
+	stdout   io.Writer
+	stderr   io.Writer
+	json     bool
+	dir      string // --dir as given, or ""
+	provider string // --provider, likewise
+	window   Window // nil in a build without one
 }
 
 // Main runs the command that args name, and returns the exit status.
@@ -79,14 +88,15 @@ func MainWith(args []string, window Window) int {
 	if err == nil {
 		return 0
 	}
+	what, next := tell(err)
 	if errors.Is(err, context.Canceled) && ctx.Err() != nil {
-		err = hint.With(errors.New("interrupted"), hint.Of(err))
+		what = "interrupted"
 	}
-	fmt.Fprintln(os.Stderr, "passalong:", plain.Line(err.Error()))
-	if next := hint.Of(err); next != "" {
+	fmt.Fprintln(os.Stderr, "passalong:", plain.Line(what))
+	if next != "" {
 		fmt.Fprintln(os.Stderr, "hint:", plain.Line(next))
 	}
-	if hint.IsUsage(err) {
+	if problem.IsUsage(err) {
 		return 2
 	}
 	return 1
@@ -122,16 +132,16 @@ func run(e *env, args []string) error {
 		if found := negativeAsFlag.FindStringSubmatch(err.Error()); found != nil {
 			err = errors.New(cmp.Or(found[1], "a number") + " must not be negative")
 		}
-		if hint.Of(err) == "" {
-			err = hint.With(err, fmt.Sprintf("see %q", helpFor(err)))
+		if _, next := tell(err); next == "" {
+			err = advise(err, fmt.Sprintf("see %q", helpFor(err)))
 		}
-		return hint.Usage(err)
+		return problem.Usage(err)
 	}
 	// A script's unset variable must not land on the default folder, with its real money.
 	if g.Dir == "" && slices.ContainsFunc(command.Path, func(p *kong.Path) bool { return p.Flag != nil && p.Flag.Name == "dir" }) {
-		return hint.Usage(hint.With(errors.New("--dir is empty"), "name a folder, or leave the flag out"))
+		return problem.Usage(advise(errors.New("--dir is empty"), "name a folder, or leave the flag out"))
 	}
-	e.json, e.dir = g.JSON, g.Dir
+	e.json, e.dir, e.provider = g.JSON, g.Dir, g.With
 	return command.Run(e)
 }
 

@@ -47,8 +47,8 @@ func (c serveCmd) Run(e *env) (err error) {
 	}); err != nil {
 		return err
 	}
-	if why := server.Node.NotSharing(); why != "" {
-		opts.Log.Warn("nothing is served for now: " + why)
+	if why := server.Node.NotSharing(); why != nil {
+		opts.Log.Warn("nothing is served for now: " + why.Error())
 	}
 	<-e.ctx.Done()
 	return nil

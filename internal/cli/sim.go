@@ -85,6 +85,7 @@ func (c *simContactsCmd) Run(e *env) error {
 			{"Contacts", humanize.Comma(int64(t.Contacts))},
 			{"Time in contact", humanize.Commaf(math.Round(100*t.ContactSeconds)/100) + " s"},
 			{"First to last", humanize.Commaf(math.Round(100*t.SpanSeconds)/100) + " s"},
+			{"Lines skipped", humanize.Comma(int64(t.SkippedLines))},
 		})
 	})
 }

@@ -12,19 +12,20 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"passalong/cache"
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 	"passalong/internal/text/units"
 	"passalong/sim"
 )
 
 type simReplayCmd struct {
-	Trace    string `arg:"" help:"One key a line, or CSV or TSV; plain, gzip or zstd. - reads standard input."`
+	Trace    string `arg:"" help:"One key a line, CSV or TSV, a web server's log, or libCacheSim's oracleGeneral; plain, gzip or zstd. - reads standard input."`
 	Policy   string `required:"" placeholder:"P" help:"The policy, such as lru, sieve, luv or belady."`
 	Capacity string `required:"" placeholder:"N" help:"A bare number counts objects; a size such as 2MiB counts bytes."`
 
 	KeyColumn  string `group:"Columns, by header or by number from 1" placeholder:"COLUMN" help:"The object. Found by a header such as key, object or url."`
 	SizeColumn string `group:"Columns, by header or by number from 1" placeholder:"COLUMN" help:"Its size in bytes. Found by a header such as size or bytes."`
 	TimeColumn string `group:"Columns, by header or by number from 1" placeholder:"COLUMN" help:"The time, for luv and correlation; none puts requests a second apart."`
+	TimeFormat string `group:"Columns, by header or by number from 1" placeholder:"FORMAT" help:"Where times allow two readings: seconds, milliseconds, days, day-first or month-first."`
 	Lines      bool   `group:"Columns, by header or by number from 1" help:"No columns: each whole line is a key."`
 
 	SizeExponent *float64        `group:"Policy settings" placeholder:"2" help:"For luv: the power of the size by which it divides."`
@@ -35,9 +36,9 @@ type simReplayCmd struct {
 func (c *simReplayCmd) Run(e *env) error {
 	opts, err := c.options()
 	if err != nil {
-		return hint.Usage(err)
+		return problem.Usage(err)
 	}
-	opts.Stdin = e.stdin
+	opts.Stdin, opts.Note = e.stdin, e.note
 	r, err := sim.Replay(e.ctx, opts)
 	if err != nil {
 		return err
@@ -58,7 +59,9 @@ func (c *simReplayCmd) Run(e *env) error {
 }
 
 func (c *simReplayCmd) options() (opts sim.ReplayOptions, err error) {
-	opts = sim.ReplayOptions{Path: c.Trace, KeyColumn: c.KeyColumn, SizeColumn: c.SizeColumn, TimeColumn: c.TimeColumn, Lines: c.Lines}
+	opts = sim.ReplayOptions{
+		Path: c.Trace, KeyColumn: c.KeyColumn, SizeColumn: c.SizeColumn, TimeColumn: c.TimeColumn, TimeFormat: c.TimeFormat, Lines: c.Lines,
+	}
 	if opts.Cache.Policy, err = cache.ParsePolicy(c.Policy); err != nil {
 		return opts, err
 	}

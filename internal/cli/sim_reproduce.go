@@ -29,12 +29,13 @@ func (c *simReproduceCmd) Run(e *env) error {
 		for i, claim := range r.Claims {
 			if i == 0 || claim.Paper != r.Claims[i-1].Paper {
 				fmt.Fprintf(w, "== %s\n", claim.Paper)
+			} else if claim.Ours && !r.Claims[i-1].Ours {
+				fmt.Fprintln(w, "-- with our corrections and defaults, not counted")
 			}
-			verdict := "DOES NOT HOLD"
-			if claim.Holds {
-				verdict = "holds"
+			fmt.Fprintf(w, "%-22s  [%s] %s\n%24s%s\n", claim.Verdict, claim.Section, claim.Claim, "", claim.Measured)
+			if claim.Reason != "" {
+				fmt.Fprintf(w, "%24s%s\n", "", claim.Reason)
 			}
-			fmt.Fprintf(w, "%-13s  [%s] %s\n%15s%s\n", verdict, claim.Section, claim.Claim, "", claim.Measured)
 		}
 		fmt.Fprintf(w, "\n%s\n", r.Summary())
 	})

@@ -7,12 +7,14 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"strconv"
 	"strings"
 
 	"github.com/schollz/progressbar/v3"
 
-	"passalong/internal/text/hint"
+	"passalong/internal/text/plain"
+	"passalong/internal/text/problem"
 	"passalong/sim"
 )
 
@@ -35,6 +37,8 @@ func (c *simRunCmd) Run(e *env) error {
 	if err := checkReportPaths(c.CSV, c.HTML); err != nil {
 		return err
 	}
+	// A run makes little garbage, so collecting it early costs little, and a large one needs a third less memory.
+	defer debug.SetGCPercent(debug.SetGCPercent(10))
 	bar := runsBar{env: e}
 	opts.Progress = bar.show
 	result, err := sim.Run(e.ctx, s, opts)
@@ -45,8 +49,14 @@ func (c *simRunCmd) Run(e *env) error {
 	if err := cmp.Or(saveReport(c.CSV, result.WriteCSV), saveReport(c.HTML, result.WriteHTML)); err != nil {
 		return err
 	}
+	for _, note := range result.Notes {
+		e.note(note)
+	}
 	return emit(e, result.Rows, func(w io.Writer) { table(w, result.Table()) })
 }
+
+// note says how a result came about. It goes to standard error, so that the result can be piped.
+func (e *env) note(text string) { fmt.Fprintln(e.stderr, plain.Line(text)) }
 
 func parseShard(text string) (shard, shards int, err error) {
 	if text == "" {
@@ -56,7 +66,7 @@ func parseShard(text string) (shard, shards int, err error) {
 	shard, errI := strconv.Atoi(strings.TrimSpace(i))
 	shards, errN := strconv.Atoi(strings.TrimSpace(n))
 	if errI != nil || errN != nil || shard < 1 || shard > shards {
-		return 0, 0, hint.Usage(hint.With(fmt.Errorf("--shard %q is not I/N with I from 1 to N", text), "for the second of four parts: --shard 2/4"))
+		return 0, 0, problem.Usage(advise(fmt.Errorf("--shard %q is not I/N with I from 1 to N", text), "for the second of four parts: --shard 2/4"))
 	}
 	return shard, shards, nil
 }

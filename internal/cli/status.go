@@ -30,13 +30,16 @@ func (statusCmd) Run(e *env) error {
 			rows = append(rows, []string{"Address", addr})
 		}
 		if s.Owed > 0 {
-			rows = append(rows, []string{"Owed", c.Format(s.Owed) + ", signed for beyond a ticket's budget"})
+			rows = append(rows, []string{"Owed", c.Format(s.Owed) + ", which comes out of the next credit"})
 		}
 		if s.Waiting > 0 {
 			rows = append(rows, []string{"Waiting", plain.Count(s.Waiting, "request") + ", until the provider is in reach"})
 		}
 		if !s.WentBack.IsZero() {
 			rows = append(rows, []string{"Warning", "on " + s.WentBack.Format(time.DateOnly) + " " + wentBack})
+		}
+		if !s.Twin.IsZero() {
+			rows = append(rows, []string{"Warning", "on " + s.Twin.Format(time.DateOnly) + " another device used this account: " + newAccount})
 		}
 		table(w, rows)
 	})

@@ -7,7 +7,7 @@ import (
 	"os"
 	"runtime"
 
-	"passalong/internal/text/hint"
+	"passalong/internal/device/control"
 )
 
 // A Window shows the app, and returns when the user quits or ctx ends.
@@ -20,6 +20,7 @@ type WindowOptions struct {
 	Demo     bool
 	Loopback bool
 	Peers    []string
+	Link     string
 	Log      *slog.Logger
 }
 
@@ -29,16 +30,25 @@ type windowCmd struct {
 }
 
 func (c windowCmd) Run(e *env) error {
+	return e.openWindow(WindowOptions{Demo: c.Demo, Loopback: c.Loopback, Peers: c.Peer})
+}
+
+// openWindow adds the folder and the log to opts. A link goes to the window that is open already, if there is one.
+func (e *env) openWindow(opts WindowOptions) error {
 	const others = `"passalong demo" runs in the terminal, and "passalong --help" lists the commands`
 	if e.window == nil {
-		return hint.With(errors.New("this build has no window"), `"make run" in the source folder builds and opens it; `+others)
+		return advise(errors.New("this build has no window"), `"make run" in the source folder builds and opens it; `+others)
 	}
 	if runtime.GOOS != "windows" && runtime.GOOS != "darwin" && os.Getenv("DISPLAY") == "" {
-		return hint.With(errors.New("there is no display to open the window on: DISPLAY is not set"), others)
+		return advise(errors.New("there is no display to open the window on: DISPLAY is not set"), others)
 	}
 	dir, err := e.deviceDir()
 	if err != nil {
 		return err
 	}
-	return e.window(e.ctx, WindowOptions{dir, c.Demo, c.Loopback, c.Peer, e.logger(slog.LevelWarn)})
+	if opts.Link != "" && control.SendLink(e.ctx, dir, opts.Link) {
+		return nil
+	}
+	opts.Dir, opts.Log = dir, e.logger(slog.LevelWarn)
+	return e.window(e.ctx, opts)
 }

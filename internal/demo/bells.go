@@ -4,13 +4,18 @@ import (
 	"encoding/binary"
 	"io"
 	"math"
+	"slices"
 )
 
-// writeBells writes a short tune on five notes as a WAV file.
-func writeBells(w io.Writer) error {
+// bells returns the writer of a WAV file: a tune on five notes, played some times over.
+func bells(times int) func(io.Writer) error {
+	tune := slices.Repeat([]int{0, 2, 3, 4, 3, 2, 0, 1, 2, 4, 3, 2, 1, 0, 1, 2, 0, 2, 3, 4, 2, 3, 1, 2}, times)
+	return func(w io.Writer) error { return writeTune(w, tune) }
+}
+
+func writeTune(w io.Writer, tune []int) error {
 	const rate, beat, ring = 22050, 22050 * 2 / 5, 2 * 22050
 	scale := []float64{392, 440, 523.25, 587.33, 659.25}
-	tune := []int{0, 2, 3, 4, 3, 2, 0, 1, 2, 4, 3, 2, 1, 0, 1, 2, 0, 2, 3, 4, 2, 3, 1, 2}
 	bells := make([][ring]int16, len(scale))
 	for note, pitch := range scale {
 		for i := range ring {
@@ -36,7 +41,11 @@ func writeBells(w io.Writer) error {
 		frameSize, bits      uint16
 		data                 [4]byte
 		dataSize             uint32
-	}{[4]byte([]byte("RIFF")), 36 + size, [8]byte([]byte("WAVEfmt ")), 16, 1, 1, rate, 2 * rate, 2, 16, [4]byte([]byte("data")), size}
+	}{
+		riff: [4]byte([]byte("RIFF")), fileSize: 36 + size, waveFormat: [8]byte([]byte("WAVEfmt ")),
+		formatSize: 16, pcm: 1, channels: 1, rate: rate,
+		bytesPerSecond: 2 * rate, frameSize: 2, bits: 16, data: [4]byte([]byte("data")), dataSize: size,
+	}
 	if err := binary.Write(w, binary.LittleEndian, header); err != nil {
 		return err
 	}

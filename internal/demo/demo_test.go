@@ -29,9 +29,10 @@ func TestOnlyTheFirstBuyerUsesTheOrigin(t *testing.T) {
 	leavesNothing(t)
 
 	story := testenv.Must(Trade(t.Context(), []string{files}, func(node.Step) {}))(t)
+	defer func() { testenv.Check(t, story.Close()) }()
 	for _, item := range story.Items {
 		for turn, f := range item.Fetches {
-			if first := turn == 0; f.Origin != first || (len(f.Neighbours) == 0) != first {
+			if first := turn == 0; (f.Origin > 0) != first || (len(f.Neighbours) == 0) != first {
 				t.Errorf("buyer %d of %s: %+v", turn+1, item.Title, f)
 			}
 		}
@@ -44,6 +45,21 @@ func TestOnlyTheFirstBuyerUsesTheOrigin(t *testing.T) {
 	if earned != r.Rebates || earned > 4*rebate || earned < 4*rebate-2 { // two holders' shares each round down
 		t.Errorf("the devices earned %v and the provider paid %v, want %v", earned, r.Rebates, 4*rebate)
 	}
+}
+
+func TestAClassSharesOneDownload(t *testing.T) {
+	leavesNothing(t)
+	story := testenv.Must(Teach(t.Context(), func(node.Step) {}))(t)
+	defer func() { testenv.Check(t, story.Close()) }()
+
+	class, late, r := story.Items[0], story.Late, story.Report
+	if len(class.Fetches) != len(pupils)-1 || r.OriginBytes < class.Size || r.OriginBytes >= 2*class.Size {
+		t.Errorf("%d bytes crossed the link for %+v", r.OriginBytes, class)
+	}
+	if late.Origin != 0 || late.Nearby < class.Size || r.Purchases != int64(len(pupils)) || r.Saved <= 0 {
+		t.Errorf("the latecomer has %+v, and the report is %+v", late, r)
+	}
+	testenv.Must(story.Provider().Audit(t.Context()))(t)
 }
 
 func TestMissingFileIsNamed(t *testing.T) {

@@ -95,7 +95,7 @@ func (b book) drawCover() ([]byte, error) {
 		return nil, err
 	}
 	cover := b.cover.paint(width, height)
-	pen := font.Drawer{Dst: cover, Face: face, Src: image.NewUniform(color.RGBA{uint8(b.ink >> 16), uint8(b.ink >> 8), uint8(b.ink), 0xff})}
+	pen := font.Drawer{Dst: cover, Face: face, Src: image.NewUniform(color.RGBA{R: uint8(b.ink >> 16), G: uint8(b.ink >> 8), B: uint8(b.ink), A: 0xff})}
 	for i, line := range strings.Split(b.title, "\n") {
 		pen.Dot = fixed.Point26_6{X: (fixed.I(width) - pen.MeasureString(line)) / 2, Y: fixed.I(140 + i*(letters+8))}
 		pen.DrawString(line)

@@ -14,6 +14,7 @@ import (
 
 	"passalong/internal/device/node"
 	"passalong/internal/provider"
+	"passalong/internal/provider/server"
 	"passalong/internal/system/durable"
 	"passalong/internal/system/platform"
 	"passalong/pricing"
@@ -31,7 +32,8 @@ const (
 type market struct {
 	dir      string
 	provider *provider.Provider
-	link     string
+	uplink   *uplink
+	joinLink string
 	items    []provider.Item
 	devices  []*node.Node
 
@@ -39,8 +41,8 @@ type market struct {
 	tasks sync.WaitGroup
 }
 
-// open starts a provider that sells the files at paths, or else the samples.
-func open(ctx context.Context, paths []string, progress func(node.Step)) (_ *market, err error) {
+// open starts a provider that sells nothing yet.
+func open(ctx context.Context) (_ *market, err error) {
 	dir, err := os.MkdirTemp("", "passalong-demo-")
 	if err != nil {
 		return nil, fmt.Errorf("making a folder for the demo: %w", err)
@@ -58,23 +60,14 @@ func open(ctx context.Context, paths []string, progress func(node.Step)) (_ *mar
 	if m.provider, err = provider.Init(ctx, filepath.Join(dir, "provider"), terms, ""); err != nil {
 		return nil, err
 	}
-	if len(paths) == 0 {
-		err = m.publishSamples(ctx)
-	} else {
-		err = m.publish(ctx, provider.Publication{Price: filePrice, Progress: func(done, total int64) {
-			progress(node.Step{What: "Publishing", Done: done, Total: total})
-		}}, paths...)
-	}
-	if err != nil {
-		return nil, err
-	}
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		return nil, err
 	}
-	m.link = m.provider.LinkAt("http://" + listener.Addr().String()).String()
+	m.uplink = newUplink(listener)
+	m.joinLink = m.provider.LinkAt("http://" + listener.Addr().String()).String()
 	m.tasks.Go(func() {
-		_ = m.provider.Serve(life, listener, provider.ServeOptions{}) // devices report a provider that has gone
+		_ = m.provider.Serve(life, m.uplink, server.Options{}) // devices report a provider that has gone
 	})
 	return m, nil
 }
@@ -106,7 +99,10 @@ func (m *market) addDevice(ctx context.Context, name string, credit pricing.Mone
 	if err := device.Set(ctx, "name", name); err != nil {
 		return nil, err
 	}
-	if _, err := device.Join(ctx, m.link); err != nil {
+	if _, err := device.Join(ctx, m.joinLink); err != nil {
+		return nil, err
+	}
+	if err := m.provider.NameAccount(ctx, device.Account(), name); err != nil {
 		return nil, err
 	}
 	code, err := m.voucher(ctx, credit)
@@ -140,12 +136,19 @@ func acquire(ctx context.Context, device *node.Node, want node.Want, progress fu
 	return device.Get(ctx, want, progress)
 }
 
-func (m *market) close() (err error) {
+// halt stops the devices and the server, and leaves the provider open.
+func (m *market) halt() (err error) {
 	for _, device := range slices.Backward(m.devices) {
 		err = errors.Join(err, device.Close())
 	}
+	m.devices = nil
 	m.stop()
 	m.tasks.Wait()
+	return err
+}
+
+func (m *market) close() error {
+	err := m.halt()
 	if m.provider != nil {
 		err = errors.Join(err, m.provider.Close())
 	}

@@ -20,11 +20,11 @@ type sample struct {
 	write func(io.Writer) error
 }
 
-// The first samples are the ones that devices start with, and that Trade uses.
+// The first samples are the ones that a Visit's devices start with.
 var samples = []sample{
 	{"guide.epub", 99 * cent, guide.write},
 	{"Dunes at Dusk.jpg", 149 * cent, picture(dunes)},
-	{"Five Bells.wav", 79 * cent, writeBells},
+	{"Five Bells.wav", 79 * cent, bells(1)},
 	{"lighthouse.epub", 299 * cent, lighthouse.write},
 	{"sky.epub", 349 * cent, nightSky.write},
 	{"Blue Ridges.jpg", 149 * cent, picture(ridges)},
@@ -34,15 +34,21 @@ var samples = []sample{
 	{"zero.epub", 179 * cent, zero.write},
 }
 
+// lesson is what the class fetches. It is long enough to have many chunks.
+var lesson = sample{"Music lesson.wav", 50 * cent, bells(7)}
+
 func picture(s scene) func(io.Writer) error {
 	return func(w io.Writer) error { return jpeg.Encode(w, s.paint(1200, 900), &jpeg.Options{Quality: 97}) }
 }
 
-func (m *market) publishSamples(ctx context.Context) error {
+// WriteSamples puts the sample books, pictures and recording in dir.
+func WriteSamples(dir string) error { return write(dir, samples) }
+
+func write(dir string, samples []sample) error {
 	var makers errgroup.Group
 	for _, s := range samples {
 		makers.Go(func() error {
-			f, err := os.Create(filepath.Join(m.dir, s.name))
+			f, err := os.Create(filepath.Join(dir, s.name))
 			if err != nil {
 				return err
 			}
@@ -53,7 +59,11 @@ func (m *market) publishSamples(ctx context.Context) error {
 			return f.Close()
 		})
 	}
-	if err := makers.Wait(); err != nil {
+	return makers.Wait()
+}
+
+func (m *market) publishSamples(ctx context.Context, samples []sample) error {
+	if err := write(m.dir, samples); err != nil {
 		return err
 	}
 	for _, s := range samples {

@@ -34,9 +34,12 @@ type scene struct {
 }
 
 var (
-	dunes   = scene{1, 0x3b2a63, 0xff9d5c, 0xffe9b8, 0.56, 0.42, 0.09, 0, 0xe2703a, 0x4a1d2e, 5, 0.52, 0.05, 1.1, false}
-	ridges  = scene{2, 0x7fb6e6, 0xf3f0e2, 0xffffff, 0.38, 0.24, 0.06, 0, 0xa5c1dd, 0x12294a, 6, 0.44, 0.07, 2.2, true}
-	morning = scene{3, 0xf48fa8, 0xffe7c7, 0xfffaf0, 0.47, 0.50, 0.14, 0, 0xdd9bb0, 0x4b3a78, 7, 0.60, 0.008, 6, false}
+	dunes = scene{seed: 1, zenith: 0x3b2a63, horizon: 0xff9d5c, sun: 0xffe9b8, sunX: 0.56, sunY: 0.42, radius: 0.09,
+		far: 0xe2703a, near: 0x4a1d2e, layers: 5, skyline: 0.52, swell: 0.05, waves: 1.1}
+	ridges = scene{seed: 2, zenith: 0x7fb6e6, horizon: 0xf3f0e2, sun: 0xffffff, sunX: 0.38, sunY: 0.24, radius: 0.06,
+		far: 0xa5c1dd, near: 0x12294a, layers: 6, skyline: 0.44, swell: 0.07, waves: 2.2, jagged: true}
+	morning = scene{seed: 3, zenith: 0xf48fa8, horizon: 0xffe7c7, sun: 0xfffaf0, sunX: 0.47, sunY: 0.50, radius: 0.14,
+		far: 0xdd9bb0, near: 0x4b3a78, layers: 7, skyline: 0.60, swell: 0.008, waves: 6}
 )
 
 type painting struct{ *image.RGBA }
@@ -101,7 +104,7 @@ func (s scene) paint(width, height int) *image.RGBA {
 			for y := int(top) + 1; y < covered[x]; y++ {
 				p.blend(x, y, colour, 1)
 			}
-			edges, covered[x] = append(edges, edge{x, int(top), colour, math.Ceil(top) - top}), int(top)+1
+			edges, covered[x] = append(edges, edge{x: x, y: int(top), colour: colour, alpha: math.Ceil(top) - top}), int(top)+1
 		}
 	}
 	for _, e := range edges {

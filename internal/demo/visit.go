@@ -29,7 +29,7 @@ type Visit struct {
 // Begin opens the market. The visitor has credit and one purchase, and some
 // samples are nearby. Once each pace, a neighbour goes shopping.
 func Begin(ctx context.Context, pace time.Duration) (*Visit, error) {
-	m, err := open(ctx, nil, nil)
+	m, err := open(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -56,6 +56,9 @@ func Begin(ctx context.Context, pace time.Duration) (*Visit, error) {
 
 func (v *Visit) populate(ctx context.Context) (err error) {
 	m := v.market
+	if err := m.publishSamples(ctx, samples); err != nil {
+		return err
+	}
 	if v.Device, err = m.addDevice(ctx, "", pocketMoney); err != nil {
 		return err
 	}
@@ -81,7 +84,7 @@ func (v *Visit) populate(ctx context.Context) (err error) {
 // shop has one neighbour fetch something that the visitor holds and it lacks.
 func (v *Visit) shop(ctx context.Context) {
 	held, err := v.Device.Cache(ctx)
-	if err != nil || v.Device.NotSharing() != "" {
+	if err != nil || v.Device.NotSharing() != nil {
 		return
 	}
 	for _, neighbour := range v.neighbours {
