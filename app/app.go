@@ -17,6 +17,7 @@ import (
 	"fyne.io/fyne/v2/dialog"
 
 	"passalong/app/internal/kit"
+	"passalong/internal/system/platform"
 )
 
 // Options say which device the window shows.
@@ -29,6 +30,8 @@ type Options struct {
 	Loopback bool
 	// Peers are the multiaddrs of neighbours to stay connected to.
 	Peers []string
+	// Link, if set, is a passalong:// link to ask the user about.
+	Link string
 	// Log, if set, hears of failures in the background.
 	Log *slog.Logger
 }
@@ -38,8 +41,10 @@ type Options struct {
 // open is shown there; the error is that of stopping the device.
 func Run(ctx context.Context, driver fyne.App, opts Options) error {
 	u := newUI(ctx, driver, opts, fyne.Do)
-	u.followLifecycle()
-	u.sitInTray()
+	u.phone = platform.ThisPhone()
+	u.systemLanguage = systemLanguages(u.phone)
+	u.useLanguage("")
+	u.useTray()
 	// Until a phone's driver has started, fyne.Do runs on the goroutine that calls it.
 	driver.Lifecycle().SetOnStarted(sync.OnceFunc(u.start))
 	defer context.AfterFunc(ctx, func() { fyne.Do(driver.Quit) })()
@@ -55,17 +60,18 @@ type ui struct {
 	opts   Options
 
 	// What the window asks of its surroundings.
-	post      func(func()) // runs a function on the window's goroutine, without waiting
-	openURL   func(*url.URL) error
-	usePicker bool // files are saved through the system's dialog, and cannot be handed to other apps
-	demoPace  time.Duration
-	doubleTap time.Duration // the longest gap within one
+	post           func(func()) // runs a function on the window's goroutine, without waiting
+	openURL        func(*url.URL) error
+	phone          platform.Phone // nil on a computer
+	systemLanguage string
+	demoPace       time.Duration
+	doubleTap      time.Duration // the longest gap within one
 
 	ctx    context.Context
 	cancel context.CancelFunc
 	tasks  sync.WaitGroup
-	unseen atomic.Bool // the window is in the tray, or the app in the background
-	behind atomic.Bool // the latter
+	seen   gate        // closed while the window is in the tray, or a phone's app is not in front
+	frozen atomic.Bool // a phone may freeze the process at any time
 
 	opened  openSession
 	session *session // nil while one opens
@@ -75,6 +81,11 @@ type ui struct {
 	sheets  []*sheet
 	picker  *dialog.FileDialog // the latest
 	saveDir string
+
+	phoneState platform.PhoneState
+	dismissed  map[string]bool // the texts of the notices that the user has closed
+	link       string          // waits for a view that can ask about it
+	linkSheet  *sheet          // the latest question about a link
 }
 
 // A view fills the window: Welcome, the shell with its screens, or a notice.
@@ -82,14 +93,24 @@ type view struct {
 	content fyne.CanvasObject
 	end     func()
 	shell   *shell // if it is one
+	// openLink asks about a passalong:// link. It is nil in a view that cannot.
+	openLink func(link string)
 }
 
 func newUI(ctx context.Context, driver fyne.App, opts Options, post func(func())) *ui {
 	driver.Settings().SetTheme(kit.Theme{})
 	u := &ui{
-		driver: driver, window: driver.NewWindow("Passalong"), opts: opts, saveDir: downloadsFolder(),
-		post: post, openURL: driver.OpenURL, usePicker: fyne.CurrentDevice().IsMobile(), demoPace: 5 * time.Second, doubleTap: 400 * time.Millisecond,
-		view: view{content: kit.Gap(0), end: func() {}},
+		driver:    driver,
+		window:    driver.NewWindow("Passalong"),
+		opts:      opts,
+		post:      post,
+		openURL:   driver.OpenURL,
+		demoPace:  5 * time.Second,
+		doubleTap: 400 * time.Millisecond,
+		view:      view{content: kit.Gap(0), end: func() {}},
+		saveDir:   downloadsFolder(),
+		dismissed: map[string]bool{},
+		link:      opts.Link,
 	}
 	u.ctx, u.cancel = context.WithCancel(ctx)
 	u.toast = newToast(u)
@@ -105,7 +126,12 @@ func newUI(ctx context.Context, driver fyne.App, opts Options, post func(func())
 	return u
 }
 
-func (u *ui) start() { u.enter(u.opts.Demo) }
+func (u *ui) start() {
+	if u.phone != nil {
+		u.tasks.Go(u.followPhone)
+	}
+	u.startSession(u.opts.Demo && u.link == "")
+}
 
 // stop ends all work, and then the device. The window's goroutine is no longer needed.
 func (u *ui) stop() error {

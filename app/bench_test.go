@@ -14,7 +14,8 @@ import (
 	"passalong/internal/testkit/testenv"
 )
 
-var subjects = strings.Fields("Atlases Birds Chemistry Deserts Engines Forests Geometry Harbours Islands Jazz Kites Lighthouses Music Nebulae Oceans Poems Quartz")
+var subjects = strings.Fields("Atlases Birds Chemistry Deserts Engines Forests Geometry Harbours " +
+	"Islands Jazz Kites Lighthouses Music Nebulae Oceans Poems Quartz")
 
 // manyTitle sorts by i.
 func manyTitle(i int) string {
@@ -27,7 +28,9 @@ func (m *market) listMany(n int) {
 	for i := range n {
 		root := sha256.Sum256([]byte(manyTitle(i)))
 		id := ids.ItemID(hex.EncodeToString(root[:6]))
-		testenv.Must(tx.Exec(`INSERT INTO items VALUES (?1, ?2, ?3, ?2, ?4, 'application/pdf', '.pdf', ?5, 0, false, NULL)`, id, root[:], catalog.PageOf(id), manyTitle(i), price))(m.t)
+		testenv.Must(tx.Exec(`INSERT INTO items (id, path, page, root, title, media_type, ext, price, ttl, withdrawn, cover)
+			VALUES (?1, ?2, ?3, ?2, ?4, 'application/pdf', '.pdf', ?5, 0, false, NULL)`,
+			id, root[:], catalog.PageOf(id), manyTitle(i), price))(m.t)
 		testenv.Must(tx.Exec(`INSERT INTO versions VALUES (?1, ?2, 1, ?3, ?3 + 200, ?1, ?1)`, root[:], id, 1000+i))(m.t)
 	}
 	testenv.Must(tx.Exec(`INSERT INTO stale_pages SELECT DISTINCT page FROM items`))(m.t)
@@ -84,7 +87,7 @@ func BenchmarkStore(b *testing.B) {
 	measure("scroll", 600, frame, func(i int) {
 		index := (i + 3) * columns
 		store.grid.ScrollTo(index)
-		u.until("the row", func() bool { _, inHand := store.at(index + columns - 1); return inHand })
+		u.until("the row", func() bool { _, loaded := store.at(index + columns - 1); return loaded })
 	})
 	measure("jump", 20, 200*time.Millisecond, func(i int) {
 		index := (i*7%20+1)*items/20 - 1

@@ -3,24 +3,23 @@ package app
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
 	"passalong/app/internal/kit"
 	"passalong/internal/device/node"
 	"passalong/internal/device/wallet"
+	"passalong/internal/protocol/catalog"
 	"passalong/internal/protocol/client"
 	"passalong/internal/protocol/ids"
-	"passalong/internal/text/units"
 )
 
-// patience is how long "wait for a neighbour" holds out before the origin is used.
-const patience = 24 * time.Hour
+// neighbourWait is how long "wait for a neighbour" holds out before the origin is used.
+const neighbourWait = 24 * time.Hour
 
 func (sh *shell) price(item node.Item) string {
 	if item.Price == 0 {
-		return "Free"
+		return tr("Free")
 	}
 	return sh.money(item.Price)
 }
@@ -46,7 +45,7 @@ func (sh *shell) showItem(item node.Item) {
 	}
 	sh.findOwned(item.ID, func(o node.Owned, owned bool) {
 		if owned {
-			sh.menu(o.Title, sh.choices(o)...)
+			sh.showOwned(o)
 		}
 	})
 }
@@ -54,42 +53,40 @@ func (sh *shell) showItem(item node.Item) {
 func (sh *shell) askToBuy(item node.Item) *sheet {
 	cover := kit.NewCover(36)
 	sh.covers.fill(cover, item.ID, item.MediaType, item.Ext, item.HasCover)
-	kind, _ := kindOf(item.MediaType)
-	if item.Ext != "" {
-		kind += " · " + formatOf(item.Ext)
-	}
-	source := kit.Note.Text("No neighbour has it now, so it comes from the provider.")
+	kind, _ := describeKind(catalog.KindOf(item.MediaType))
+	format := kit.Body.Text(dotted(kind, formatOf(item.Ext), sizeText(item.Size)))
+	source := kit.Note.Text(tr("No neighbour has it now, so it comes from the provider, over the link."))
 	if item.Nearby {
-		source.SetIn("A neighbour has it, so it takes no mobile data.", kit.Accent)
+		source.SetIn(tr("A neighbour has it, so it takes no mobile data."), kit.Accent)
 	} else if item.Cached {
-		source.SetIn("This device already carries it, so it takes no data.", kit.Accent)
+		source.SetIn(tr("This device already carries it, so it takes no data."), kit.Accent)
 	}
-	wait := kit.NewSwitch("Wait for a neighbour", "Saves mobile data. Waits up to a day.", func(bool) {})
+	wait := kit.NewSwitch(tr("Wait for a neighbour"), tr("Saves mobile data. Waits up to a day."), func(bool) {})
 	wait.PadX = 4
 	kit.ShowIf(wait, !item.Nearby && !item.Cached)
-	sums := kit.Column(4, fact("Price", sh.price(item)))
+	sums := kit.Column(4, fact(tr("Price"), sh.price(item)))
 	d := sh.sheet(item.Title,
-		kit.Row(16, kit.Fixed(84, 84*kit.CoverShape, cover), kit.Grow(kit.Column(6, kit.Body.Text(kind+" · "+units.Size(item.Size).String()), source))),
-		kit.NewPanel(kit.Background, 12, 10, sums), wait)
+		kit.Row(16, kit.Fixed(84, 84*kit.CoverShape, cover), kit.Grow(kit.Column(6, about(item.Apart, item.Details), format, source))),
+		kit.NewPanel(kit.Background, 12, 10, sums), wait, description(item.Details))
 
 	if after := sh.status.Balance - item.Price; after < 0 && sh.status.Balance+sh.status.Pending < item.Price && sh.status.Waiting == 0 {
-		sums.Add(fact("Your balance", sh.money(sh.status.Balance)))
-		sums.Add(kit.Note.In(kit.Caution).Text("You need " + sh.money(-after) + " more."))
+		sums.Add(fact(tr("Your balance"), sh.money(sh.status.Balance)))
+		sums.Add(kit.Note.In(kit.Caution).Text(tr("You need {amount} more.", "amount", sh.money(-after))))
 		wait.Hide()
-		d.offer("Redeem a voucher", func() {
+		d.offer(tr("Redeem a voucher"), func() {
 			d.close()
 			sh.redeem(func() { sh.askToBuy(item) })
 		})
 		return d
 	} else if after < 0 {
-		sums.Add(fact("Your balance", sh.money(sh.status.Balance)))
-		sums.Add(kit.Note.In(kit.Caution).Text("It goes through only if what is pending or waiting covers the rest."))
+		sums.Add(fact(tr("Your balance"), sh.money(sh.status.Balance)))
+		sums.Add(kit.Note.In(kit.Caution).Text(tr("It goes through only if what is pending or waiting covers the rest.")))
 	} else {
-		sums.Add(fact("Balance after", sh.money(after)))
+		sums.Add(fact(tr("Balance after"), sh.money(after)))
 	}
-	label := "Buy for " + sh.price(item)
+	label := tr("Buy for {price}", "price", sh.price(item))
 	if item.Price == 0 {
-		label = "Get it"
+		label = tr("Get it")
 	}
 	// Neither the second half of a double tap on the item nor a held Enter may buy it.
 	shown := time.Now()
@@ -99,14 +96,16 @@ func (sh *shell) askToBuy(item node.Item) *sheet {
 		}
 		var holdOut time.Duration
 		if wait.On() {
-			holdOut = patience
+			holdOut = neighbourWait
 		}
-		submit(d, "Buying…", func(ctx context.Context) (outcome, error) { return sh.buy(ctx, item, holdOut) }, func(o outcome) {
+		sh.told[item.ID] = true
+		submit(d, tr("Buying…"), func(ctx context.Context) (outcome, error) { return sh.buy(ctx, item, holdOut) }, func(o outcome) {
+			sh.told[item.ID] = !o.waiting
 			if o.dearer != nil {
 				sh.askToBuy(*o.dearer).refuse(o.news)
 				return
 			}
-			sh.open(libraryTab)
+			sh.showTab(libraryTab)
 			sh.toast.say(o.news)
 		})
 	})
@@ -116,26 +115,28 @@ func (sh *shell) askToBuy(item node.Item) *sheet {
 
 // An outcome is what came of an order.
 type outcome struct {
-	news   string
-	dearer *node.Item // the listing, if nothing was bought because its price has risen
+	news    string
+	waiting bool
+	dearer  *node.Item // the listing, if nothing was bought because its price has risen
 }
 
 // buy pays no more than the price that was shown, and starts the download. It runs in the background.
 func (sh *shell) buy(ctx context.Context, item node.Item, holdOut time.Duration) (o outcome, _ error) {
 	bought, err := sh.device.Buy(ctx, string(item.ID), &item.Price)
 	if refusal, ok := errors.AsType[*client.Refusal](err); ok && refusal.Code == client.PriceRaised {
-		found, _ := sh.device.Search(ctx, node.Query{Words: string(item.ID)})
+		found, _ := sh.device.Search(ctx, node.Words(string(item.ID)))
 		if i := slices.IndexFunc(found, func(now node.Item) bool { return now.ID == item.ID && now.Price > item.Price }); i >= 0 {
-			return outcome{cause(err) + " Nothing was charged.", &found[i]}, nil
+			return outcome{news: cause(err) + " " + tr("Nothing was charged."), dearer: &found[i]}, nil
 		}
 	}
 	switch {
 	case errors.Is(err, wallet.ErrWaiting):
-		o.news = "The provider is out of reach. Your order waits, and is charged once only."
+		o.waiting = true
+		o.news = tr("The provider is out of reach. Your order waits, and is charged once only.")
 	case err != nil:
 		return o, err
 	default:
-		o.news = fmt.Sprintf("Bought. Your balance is %s.", sh.money(bought.Balance))
+		o.news = tr("Bought. Your balance is {amount}.", "amount", sh.money(bought.Balance))
 	}
 	if err := sh.device.Download(ctx, item.ID, holdOut); err != nil {
 		o.news += " " + explain(err)

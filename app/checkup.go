@@ -1,8 +1,8 @@
 package app
 
 import (
+	"cmp"
 	"context"
-	"strings"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/theme"
@@ -13,23 +13,23 @@ import (
 
 // checkUp runs the doctor's checks.
 func (s *session) checkUp() {
-	d := s.sheet("Check-up")
+	d := s.sheet(tr("Check-up"))
 	run := func() {
-		d.busy("Checking…")
+		d.busy(tr("Checking…"))
 		background(d.ctx, s.ui, func(ctx context.Context) ([]node.Check, error) { return s.device.Doctor(ctx), nil }, func(checks []node.Check, _ error) {
 			d.body.Objects = nil
 			for _, c := range checks {
 				d.body.Add(checkRow(c))
 				if c.Name == "books" && c.Verdict == node.Bad {
-					d.body.Add(kit.Secondary.Button("Repair the records", func() { d.close(); s.repair() }))
+					d.body.Add(kit.Secondary.Button(tr("Repair the records"), func() { d.close(); s.repair() }))
 				}
 			}
 			d.idle()
 		})
 	}
-	d.body.Add(kit.Body.In(kit.Muted).Text("Looking at the network, the provider, the clock, the disk and the records."))
-	d.offer("Check again", run)
-	d.dismiss.SetLabel("Close")
+	d.body.Add(kit.Body.In(kit.Muted).Text(tr("Looking at the network, the provider, the clock, the disk and the records.")))
+	d.offer(tr("Check again"), run)
+	d.dismiss.SetLabel(tr("Close"))
 	s.window.Canvas().Unfocus() // so that the results are read from the top
 	run()
 }
@@ -42,7 +42,14 @@ func checkRow(c node.Check) fyne.CanvasObject {
 	case node.Bad:
 		icon, colour = theme.ErrorIcon(), kit.Danger
 	}
-	name := strings.Replace(c.Name, "books", "records", 1) // in a shop, books are what is sold
+	detail, next := tr(c.Finding, c.Values...), ""
+	if c.Problem != nil {
+		detail, next = cause(c.Problem), nextStep(c.Problem)
+	}
+	name := map[string]string{
+		"interfaces": tr("Interfaces"), "multicast": tr("Multicast"), "neighbours": tr("Neighbours"), "provider": tr("Provider"),
+		"clock": tr("Clock"), "disk": tr("Disk"), "books": tr("Records"), // in a shop, books are what is sold
+	}[c.Name]
 	return kit.Row(12, kit.Disc(32, icon, colour), kit.Grow(kit.Column(1,
-		kit.Strong.Text(strings.TrimSuffix(sentence(name), ".")), kit.Note.Text(c.Detail), kit.Note.In(kit.Ink).Text(nextStep(c.Next)))))
+		kit.Strong.Text(cmp.Or(name, c.Name)), kit.Note.Text(detail), kit.Note.In(kit.Ink).Text(next))))
 }

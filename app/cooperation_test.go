@@ -11,6 +11,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"passalong/internal/device/node"
+	"passalong/internal/system/platform"
 	"passalong/internal/testkit/testenv"
 	"passalong/pricing"
 )
@@ -58,6 +59,11 @@ func TestWaitingForANeighbourTakesNothingFromTheOrigin(t *testing.T) {
 	m.set(holder, "sharing", "true")
 	u.see("all from neighbours", "Open")
 	u.tap("Open")
+	if got := fetchPage(t, u.openedLink()); got != string(testenv.Bytes(3, 100_000)) {
+		t.Errorf("the browser was given %.40q", got)
+	}
+	u.tap("Atlas")
+	u.tap("Open in another app")
 	u.until("the viewer", func() bool { return len(u.links) == 1 })
 	if link := <-u.links; link.Scheme != "file" || !strings.HasSuffix(link.Path, "/Atlas.pdf") {
 		t.Errorf("the system was given %s", link)
@@ -84,17 +90,17 @@ func TestNearbyShowsWhatIsBeingSent(t *testing.T) {
 	m.set(u.session.device, "upload_limit", "500kB")
 	buyer := m.neighbour("Tablet", u.session.device)
 	testenv.Must(buyer.Buy(t.Context(), string(film.ID), nil))(t)
-	testenv.Check(t, buyer.Download(t.Context(), film.ID, patience))
+	testenv.Check(t, buyer.Download(t.Context(), film.ID, neighbourWait))
 	u.tap("Nearby")
 	u.see("Film", "To Tablet")
 	u.look("sending")
 
-	u.setInFront(false)
-	if u.session.device.NotSharing() == "" {
+	u.setPhoneState(platform.PhoneState{})
+	if u.session.device.NotSharing() == nil {
 		t.Error("the device shares while a phone would freeze it")
 	}
-	u.setInFront(true)
-	if why := u.session.device.NotSharing(); why != "" {
+	u.setPhoneState(platform.PhoneState{InFront: true})
+	if why := u.session.device.NotSharing(); why != nil {
 		t.Errorf("back in front, it does not share: %s", why)
 	}
 	u.tap("Share with neighbours")
@@ -170,7 +176,8 @@ func TestFreeingTheCacheSparesKeptPurchases(t *testing.T) {
 	u.look("cache")
 	u.tap("Free 200 kB")
 	u.see("Only kept purchases are left", "100 kB of 2.0 GB used")
-	if left := testenv.Must(device.Cache(t.Context()))(t); len(left) != 1 || left[0] != (node.Cached{ID: kept.ID, Bytes: left[0].Bytes, Kept: true, Title: "Atlas"}) {
+	left := testenv.Must(device.Cache(t.Context()))(t)
+	if len(left) != 1 || left[0] != (node.Cached{ID: kept.ID, Bytes: left[0].Bytes, Kept: true, Title: "Atlas"}) {
 		t.Errorf("the cache holds %+v", left)
 	}
 	u.tap("Library")

@@ -8,13 +8,10 @@ import (
 	"image/draw"
 	"image/jpeg"
 	"slices"
-	"strings"
 	"time"
 
-	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/theme"
-
 	"passalong/app/internal/kit"
+	"passalong/internal/device/catalogdb"
 	"passalong/internal/protocol/catalog"
 	"passalong/internal/protocol/ids"
 )
@@ -27,32 +24,12 @@ const (
 	epubMediaType = "application/epub+zip"
 )
 
-// kindOf returns what to call a media type, and its icon.
-func kindOf(mediaType string) (string, fyne.Resource) {
-	switch major, _, _ := strings.Cut(mediaType, "/"); {
-	case mediaType == epubMediaType:
-		return "Book", kit.BookIcon
-	case mediaType == "application/pdf", major == "text":
-		return "Document", theme.DocumentIcon()
-	case major == "image":
-		return "Picture", theme.MediaPhotoIcon()
-	case major == "audio":
-		return "Audio", theme.MediaMusicIcon()
-	case major == "video":
-		return "Video", theme.MediaVideoIcon()
-	}
-	return "File", theme.FileIcon()
-}
-
-// formatOf names a format by its extension, which tells apart items of one title.
-func formatOf(ext string) string { return strings.ToUpper(strings.TrimPrefix(ext, ".")) }
-
 // covers loads pictures for the covers on show, the latest asked for first, and remembers some.
 type covers struct {
 	shell   *shell
 	held    map[ids.ItemID]heldCover
 	order   []ids.ItemID // of held, oldest first
-	waiting []coverWish
+	waiting []coverRequest
 	loading map[ids.ItemID]bool
 }
 
@@ -61,7 +38,7 @@ type heldCover struct {
 	expires time.Time   // zero unless a later try may bring one
 }
 
-type coverWish struct {
+type coverRequest struct {
 	widget *kit.Cover
 	item   ids.ItemID
 }
@@ -70,47 +47,48 @@ func newCovers(sh *shell) *covers {
 	return &covers{shell: sh, held: map[ids.ItemID]heldCover{}, loading: map[ids.ItemID]bool{}}
 }
 
-// fill makes widget show an item: at once by its type, and by its picture once that is in hand.
+// fill makes widget show an item: at once by its type, and by its picture once that is loaded.
 func (c *covers) fill(widget *kit.Cover, item ids.ItemID, mediaType, ext string, mayHavePicture bool) {
-	c.waiting = slices.DeleteFunc(c.waiting, func(w coverWish) bool { return w.widget == widget })
+	c.waiting = slices.DeleteFunc(c.waiting, func(w coverRequest) bool { return w.widget == widget })
 	held, known := c.held[item]
-	_, icon := kindOf(mediaType)
+	_, icon := describeKind(catalog.KindOf(mediaType))
 	widget.Set(held.picture, icon, formatOf(ext))
 	if mayHavePicture && (!known || !held.expires.IsZero() && time.Now().After(held.expires)) {
-		c.waiting = append(c.waiting, coverWish{widget, item})
+		c.waiting = append(c.waiting, coverRequest{widget: widget, item: item})
 		c.loadMore()
 	}
 }
 
 func (c *covers) loadMore() {
-	for _, wish := range slices.Backward(c.waiting) {
-		if len(c.loading) < coversAtOnce && !c.loading[wish.item] {
-			c.loading[wish.item] = true
+	for _, request := range slices.Backward(c.waiting) {
+		if len(c.loading) < coversAtOnce && !c.loading[request.item] {
+			c.loading[request.item] = true
 			background(c.shell.ctx, c.shell.ui, func(ctx context.Context) (image.Image, error) {
-				data, err := c.shell.device.Cover(ctx, wish.item)
+				data, err := c.shell.device.Cover(ctx, request.item)
 				if err != nil {
 					return nil, err
 				}
 				return decodeCover(data), nil
-			}, func(picture image.Image, err error) { c.arrived(wish.item, picture, err) })
+			}, func(picture image.Image, err error) { c.arrived(request.item, picture, err) })
 		}
 	}
 }
 
 func (c *covers) arrived(item ids.ItemID, picture image.Image, err error) {
 	held := heldCover{picture: picture}
-	if err != nil && !errors.Is(err, catalog.ErrNoCover) {
+	if err != nil && !errors.Is(err, catalogdb.ErrNoCover) {
 		held.expires = time.Now().Add(coverRetry)
 	}
 	if _, known := c.held[item]; !known {
 		c.order = append(c.order, item)
 	}
-	if c.held[item] = held; len(c.order) > coversHeld {
+	c.held[item] = held
+	if len(c.order) > coversHeld {
 		delete(c.held, c.order[0])
 		c.order = c.order[1:]
 	}
 	delete(c.loading, item)
-	c.waiting = slices.DeleteFunc(c.waiting, func(w coverWish) bool {
+	c.waiting = slices.DeleteFunc(c.waiting, func(w coverRequest) bool {
 		if w.item == item && picture != nil {
 			w.widget.SetPicture(picture)
 		}

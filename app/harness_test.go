@@ -20,6 +20,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"passalong/app/internal/kit"
+	"passalong/internal/system/platform"
 	"passalong/internal/testkit/testenv"
 )
 
@@ -38,8 +39,12 @@ type user struct {
 }
 
 // launch opens the window at a phone's size.
-func launch(t testing.TB, opts Options) *user {
-	if opts.Loopback = true; opts.Dir == "" {
+func launch(t testing.TB, opts Options) *user { return launchOn(t, nil, opts) }
+
+// launchOn is launch on a phone, unless that is nil.
+func launchOn(t testing.TB, system platform.Phone, opts Options) *user {
+	opts.Loopback = true
+	if opts.Dir == "" {
 		opts.Dir = t.TempDir()
 	}
 	u := &user{t: t, links: make(chan *url.URL, 8)}
@@ -48,8 +53,10 @@ func launch(t testing.TB, opts Options) *user {
 		defer u.mu.Unlock()
 		u.posted = append(u.posted, f)
 	})
+	u.phone = system
 	u.saveDir, u.demoPace, u.doubleTap = t.TempDir(), 50*time.Millisecond, 0
 	u.openURL = func(link *url.URL) error { u.links <- link; return nil }
+	u.useLanguage("")
 	u.window.Resize(phone)
 	u.start()
 	t.Cleanup(u.quit)
@@ -73,7 +80,8 @@ func (u *user) catchUp() {
 func (u *user) until(what string, holds func() bool) {
 	u.t.Helper()
 	for start := time.Now(); ; time.Sleep(2 * time.Millisecond) {
-		if u.catchUp(); holds() {
+		u.catchUp()
+		if holds() {
 			return
 		}
 		if time.Since(start) > time.Minute {

@@ -82,9 +82,9 @@ func TestDemoPaysARebateAndLeavesTheOwnDeviceAlone(t *testing.T) {
 	u.see("pretend money", "You earned $0.08")
 	u.tap("Library")
 	u.tap("Read")
-	u.until("the book's text", func() bool { return len(strings.Join(u.texts(), "")) > 500 })
-	u.look("reader")
-	u.press(fyne.KeyEscape)
+	if page := fetchPage(t, u.openedLink()); !strings.Contains(page, "data-book") {
+		t.Errorf("the browser was given %s", page)
+	}
 	if left := testenv.Must(os.ReadDir(u.opts.Dir))(t); len(left) > 0 {
 		t.Errorf("the demo wrote %v", left)
 	}
@@ -135,24 +135,8 @@ func TestDoubleTapBuysNothing(t *testing.T) {
 	m.Sell("Atlas.pdf", []byte("maps"), price)
 	u := m.customer()
 	u.doubleTap = time.Hour
-	if u.buy("Atlas"); !u.shows("Buy for $3.00") {
+	u.buy("Atlas")
+	if !u.shows("Buy for $3.00") {
 		t.Errorf("the window shows %q", u.texts())
 	}
-}
-
-func TestOnAPhoneOpeningMeansSavingThroughTheDialog(t *testing.T) {
-	m, data := newMarket(t), testenv.Bytes(1, 300_000)
-	m.Sell("Film.mp4", data, price)
-	u := m.customer()
-	u.window.Resize(computer) // Fyne's own dialog stands in for the system's
-	t.Setenv("HOME", u.saveDir)
-	u.usePicker = true
-	u.buy("Film")
-	u.see("from the provider")
-	u.tap("Save")
-	u.see("Save as a file")
-	u.tap("Save")
-	u.seeNo("Save as a file")
-	u.tap("Save")
-	u.checkSaved("Film.mp4", data)
 }

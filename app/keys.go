@@ -22,10 +22,14 @@ func (u *ui) bindKeys() {
 		}
 	}
 	for t := range tabCount {
-		bind(fyne.KeyName(strconv.Itoa(int(t)+1)), inShell(func(sh *shell) { sh.open(t) }))
+		bind(fyne.KeyName(strconv.Itoa(int(t)+1)), inShell(func(sh *shell) { sh.showTab(t) }))
 	}
 	bind(fyne.KeyF, inShell(func(sh *shell) {
-		sh.open(storeTab)
+		if sh.tab == libraryTab && sh.library.content.Visible() {
+			u.window.Canvas().Focus(sh.library.search)
+			return
+		}
+		sh.showTab(storeTab)
 		u.window.Canvas().Focus(sh.store.search)
 	}))
 	bind(fyne.KeyQ, u.driver.Quit)
@@ -47,7 +51,7 @@ func (u *ui) typedKey(key *fyne.KeyEvent) {
 	phone, onPhone := u.driver.Driver().(mobile.Driver)
 	switch {
 	case key.Name == mobile.KeyBack && sh != nil && sh.tab != storeTab:
-		sh.open(storeTab)
+		sh.showTab(storeTab)
 	case key.Name == mobile.KeyBack && onPhone:
 		phone.GoBack()
 	case kit.IsBack(key):

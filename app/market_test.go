@@ -78,14 +78,18 @@ func (m *market) customer(peers ...*node.Node) *user {
 }
 
 func (m *market) customerAt(link string, credit pricing.Money, peers ...*node.Node) *user {
+	u := launch(m.t, Options{Dir: m.joinedFolder(link, credit), Peers: m.addrs(peers...)})
+	u.see("Store")
+	return u
+}
+
+func (m *market) joinedFolder(link string, credit pricing.Money) string {
 	dir := m.t.TempDir()
 	n := testenv.Must(node.Open(dir, node.Options{Loopback: true}))(m.t)
 	m.enrol(n, link, credit)
 	m.set(n, "min_battery", "0")
 	testenv.Check(m.t, n.Close())
-	u := launch(m.t, Options{Dir: dir, Peers: m.addrs(peers...)})
-	u.see("Store")
-	return u
+	return dir
 }
 
 func (u *user) buy(title string) {

@@ -3,31 +3,29 @@ package app
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/theme"
 
 	"passalong/app/internal/kit"
 	"passalong/internal/device/node"
-	"passalong/internal/text/plain"
-	"passalong/internal/text/units"
+	"passalong/internal/text/problem"
 )
 
-type surroundings struct {
+type nearbyState struct {
 	name       string
 	sharing    bool // the setting
-	notSharing string
+	notSharing error
 	peers      []node.Peer
 	uploads    []node.Upload
-	whyAlone   node.Reason
+	whyAlone   *problem.Report
 }
 
-func (sh *shell) loadNearby(ctx context.Context) (s surroundings, err error) {
-	if s.peers, err = sh.device.Peers(ctx); err != nil {
+func (sh *shell) loadNearby(ctx context.Context) (s nearbyState, err error) {
+	s.peers, err = sh.device.Peers(ctx)
+	if err != nil {
 		return s, err
 	}
 	slices.SortFunc(s.peers, func(a, b node.Peer) int { return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.ID, b.ID)) })
@@ -42,19 +40,19 @@ func (sh *shell) loadNearby(ctx context.Context) (s surroundings, err error) {
 }
 
 func (sh *shell) newNearby() *screen {
-	share := kit.NewSwitch("Share with neighbours", "", func(on bool) { sh.set("sharing", strconv.FormatBool(on)) })
+	share := kit.NewSwitch(tr("Share with neighbours"), "", func(on bool) { sh.set("sharing", strconv.FormatBool(on)) })
 	sending, neighbours := kit.Column(10), kit.Column(12)
-	sendingCard := kit.Card(kit.Heading.Text("Sending now"), sending)
+	sendingCard := kit.Card(kit.Heading.Text(tr("Sending now")), sending)
 	page := scrolling(kit.NewPanel(kit.Surface, 4, 4, share), sendingCard, kit.Card(neighbours))
-	return newScreen(sh, "who is nearby", page, often, sh.loadNearby, func(s surroundings) fyne.CanvasObject {
+	return newScreen(sh, page, pollFast, sh.loadNearby, func(s nearbyState) fyne.CanvasObject {
 		share.Set(s.sharing)
 		switch {
 		case !s.sharing:
-			share.Note.SetIn("Off: you send nothing, and earn nothing.", kit.Muted)
-		case s.notSharing != "":
-			share.Note.SetIn("Resting, because "+s.notSharing+".", kit.Caution)
+			share.Note.SetIn(tr("Off: you send nothing, and earn nothing."), kit.Muted)
+		case s.notSharing != nil:
+			share.Note.SetIn(resting(s.notSharing)+".", kit.Caution)
 		default:
-			share.Note.SetIn("They see you as "+s.name+". You earn a rebate for what they buy and get from you.", kit.Muted)
+			share.Note.SetIn(tr("They see you as {name}. You earn a rebate for what they buy and get from you.", "name", s.name), kit.Muted)
 		}
 		kit.ShowIf(sendingCard, len(s.peers) > 0)
 		sending.Objects, neighbours.Objects = nil, nil
@@ -62,14 +60,14 @@ func (sh *shell) newNearby() *screen {
 			sending.Objects = append(sending.Objects, uploadRow(u))
 		}
 		if len(s.uploads) == 0 {
-			sending.Objects = append(sending.Objects, kit.Body.In(kit.Muted).Text("Nothing at the moment."))
+			sending.Objects = append(sending.Objects, kit.Body.In(kit.Muted).Text(tr("Nothing at the moment.")))
 		}
 		if len(s.peers) == 0 {
-			neighbours.Objects = append(neighbours.Objects, kit.Pad(0, 12, kit.Notice(kit.NearIcon, kit.Accent, "Nobody is nearby",
-				s.whyAlone.Cause+" "+nextStep(s.whyAlone.Next), kit.Secondary.Button("Run a check-up", sh.checkUp))))
+			neighbours.Objects = append(neighbours.Objects, kit.Pad(0, 12, kit.Notice(kit.NearIcon, kit.Accent, tr("Nobody is nearby"),
+				explain(s.whyAlone), kit.Secondary.Button(tr("Run a check-up"), sh.checkUp))))
 			return nil
 		}
-		neighbours.Objects = append(neighbours.Objects, kit.Heading.Text(plain.Count(len(s.peers), "neighbour")))
+		neighbours.Objects = append(neighbours.Objects, kit.Heading.Text(trn(len(s.peers), "{n} neighbour", "{n} neighbours")))
 		for _, p := range s.peers {
 			neighbours.Objects = append(neighbours.Objects, neighbourRow(p))
 		}
@@ -78,29 +76,30 @@ func (sh *shell) newNearby() *screen {
 }
 
 func uploadRow(u node.Upload) fyne.CanvasObject {
-	verb := "To"
+	to, sent := tr("To {name}", "name", u.To), sizeText(u.Sent)
 	if u.Relayed {
-		verb = "Relaying to"
+		to = tr("Relaying to {name}", "name", u.To)
 	}
 	meter := kit.NewMeter()
 	meter.Set(u.Sent, 0, u.Size)
-	detail := fmt.Sprintf("%s %s · %s", verb, u.To, units.Size(u.Sent))
 	if u.Size > 0 {
-		detail += " of " + units.Size(u.Size).String()
+		sent = tr("{part} of {whole}", "part", sent, "whole", sizeText(u.Size))
 	}
-	return kit.Row(12, kit.Disc(40, theme.UploadIcon(), kit.Accent), kit.Grow(kit.Column(2, kit.Strong.Max(1).Text(u.Title), kit.Note.Max(2).Text(detail), meter)))
+	lines := kit.Column(2, kit.Strong.Max(1).Text(u.Title), kit.Note.Max(2).Text(dotted(to, sent)), meter)
+	return kit.Row(12, kit.Disc(40, theme.UploadIcon(), kit.Accent), kit.Grow(lines))
 }
 
 func neighbourRow(p node.Peer) fyne.CanvasObject {
-	facts := []string{"Not sharing"}
+	facts := []string{tr("Not sharing")}
 	if p.Sharing {
-		facts[0] = "Sharing"
+		facts[0] = tr("Sharing")
 	}
 	if p.Uplink {
-		facts = append(facts, "reaches the provider")
+		facts = append(facts, tr("reaches the provider"))
 	}
 	if p.Companion {
-		facts = append(facts, "often with you")
+		facts = append(facts, tr("often with you"))
 	}
-	return kit.Row(12, kit.Disc(40, theme.ComputerIcon(), kit.Accent), kit.Grow(kit.Column(0, kit.Strong.Max(1).Text(p.Name), kit.Note.Text(strings.Join(facts, " · ")))))
+	lines := kit.Column(0, kit.Strong.Max(1).Text(p.Name), kit.Note.Text(dotted(facts...)))
+	return kit.Row(12, kit.Disc(40, theme.ComputerIcon(), kit.Accent), kit.Grow(lines))
 }

@@ -1,70 +1,46 @@
 package app
 
 import (
-	"regexp"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/theme"
 
 	"passalong/app/internal/kit"
-	"passalong/internal/text/hint"
+	"passalong/internal/text/lang"
+	"passalong/internal/text/plain"
 )
 
-// nextSteps reword the hints that name a command, a flag or a setting's key,
-// for people who have only the window. The first that a hint mentions applies.
-var nextSteps = [][2]string{
-	{"passalong redeem", "Redeem a voucher in Wallet."},
-	{"passalong status", "Your balance is in Wallet."},
-	{"passalong settle", "It goes through by itself, once only, when the provider or a neighbour that reaches it answers."},
-	{"doctor --repair", "Repairing them gets your purchases and balance back from the provider."},
-	{"passalong doctor", "Check the connection, and try again."},
-	{"passalong provider link", "A link looks like http://host:8470#fingerprint. Ask your provider for theirs."},
-	{"passalong backup", "Choose a file that Passalong's backup made."},
-	{"passalong release", "Free some space, or release purchases and make the cache smaller in Settings."},
-	{"passalong serve", "Close the other one first."},
-	{"stop it first", "Look for it in the tray, or close it first."},
-	{"restore into a new folder", "Restore it on a device that has not joined a provider yet."},
-	{"may be an impostor", "This may be an impostor, so nothing was accepted. Ask the provider."},
-	{`"metered_origin"`, "Wait for a neighbour or for Wi-Fi, or allow it in Settings."},
-	{`Set "loopback"`, "Start Passalong without --loopback, and with that setting off."},
-	{`"passalong `, ""},
-}
-
-// nextStep returns a hint as the window words it.
-func nextStep(next string) string {
-	for _, step := range nextSteps {
-		if strings.Contains(next, step[0]) {
-			return step[1]
-		}
+func tell(err error) (what, next string) {
+	if inUse() == lang.English() {
+		return words.Tell(err)
 	}
-	return sentence(next)
+	return translatable.TellIn(tr, err)
 }
 
-// dialling is how Go introduces a failure to connect.
-var dialling = regexp.MustCompile(`dial tcp( \S+)?: (connect: )?`)
+// cause returns what went wrong, as a sentence.
+func cause(err error) string {
+	what, _ := tell(err)
+	return plain.Sentence(what)
+}
 
-func cause(err error) string { return sentence(dialling.ReplaceAllString(err.Error(), "")) }
+// resting says why a device is not sharing.
+func resting(why error) string {
+	what, _ := tell(why)
+	return tr("Resting, because {reason}", "reason", what)
+}
+
+// nextStep returns what to do about err, as a sentence, or "".
+func nextStep(err error) string {
+	_, next := tell(err)
+	return next
+}
 
 // explain returns an error's cause and next step as sentences.
-func explain(err error) string {
-	return strings.TrimSpace(cause(err) + " " + nextStep(hint.Of(err)))
-}
-
-func sentence(s string) string {
-	if s == "" {
-		return ""
-	}
-	if !strings.ContainsAny(s[len(s)-1:], ".?") {
-		s += "."
-	}
-	first, size := utf8.DecodeRuneInString(s)
-	return string(unicode.ToUpper(first)) + s[size:]
-}
+func explain(err error) string { return strings.TrimSpace(cause(err) + " " + nextStep(err)) }
 
 // failure is the error state of a screen.
-func failure(title string, err error, retry func()) fyne.CanvasObject {
-	return kit.Notice(theme.WarningIcon(), kit.Caution, title, explain(err), kit.Secondary.Button("Try again", retry))
+func failure(title string, err error, retry func(), more ...fyne.CanvasObject) fyne.CanvasObject {
+	return kit.Notice(theme.WarningIcon(), kit.Caution, title, explain(err),
+		append([]fyne.CanvasObject{kit.Secondary.Button(tr("Try again"), retry)}, more...)...)
 }

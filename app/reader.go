@@ -2,93 +2,71 @@ package app
 
 import (
 	"context"
-	"fmt"
+	"strings"
 
 	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/theme"
 
 	"passalong/app/internal/kit"
 	"passalong/internal/device/node"
-	"passalong/internal/provider/describe"
-	"passalong/internal/text/plain"
+	"passalong/internal/device/reader"
+	"passalong/internal/protocol/ids"
 )
 
-// pageBytes is about how much text the reader lays out at once.
-const pageBytes = 5000
-
-// paginate deals paragraphs to pages, and splits one that is longer than a page.
-func paginate(text []describe.Paragraph) (pages [][]describe.Paragraph) {
-	filled := pageBytes
-	for _, p := range text {
-		for rest := p.Text; rest != ""; rest = rest[len(p.Text):] {
-			if filled >= pageBytes || p.Heading && filled > pageBytes/2 {
-				pages, filled = append(pages, nil), 0
-			}
-			p.Text = plain.Cut(rest, 2*pageBytes)
-			pages[len(pages)-1] = append(pages[len(pages)-1], p)
-			filled += len(p.Text) + 40 // a short paragraph still takes a line
-		}
+// browse opens an item's page in the browser, or the library's if id is empty. It runs in the background.
+func (s *session) browse(ctx context.Context, id ids.ItemID) error {
+	link, err := s.reader.BrowserURL(s.device, id)
+	if err != nil {
+		return err
 	}
-	return pages
+	if s.phone == nil {
+		return s.openOnComputer(link)
+	}
+	// Android starts a service only for the app in front, which the browser is about to be.
+	if a, err := s.loadActivity(ctx); err == nil {
+		_ = s.phone.ShowWork(a.work()) // a notice says if it is refused
+	}
+	opened, err := s.phone.Browse(link.String())
+	if err == nil && !opened {
+		return errNoOpener
+	}
+	return err
 }
 
-// read shows the text of a book, so that a purchase can be read where no other app for it is installed.
-func (sh *shell) read(o node.Owned) {
-	var d *sheet
-	var pages [][]describe.Paragraph
-	var at int
-	bookmark := "page." + string(o.ID)
-	text, place := kit.Column(14), kit.Note.Centred().Text("")
-	page := kit.NewPage(660, kit.Top, kit.Pad(22, 16, text))
-	pane := kit.NewPane(page, "Opening the book…")
-	turn := func(by int) {
-		n := at + by
-		if len(pages) == 0 || by != 0 && (n < 0 || n >= len(pages)) {
-			return
-		}
-		at, text.Objects = max(0, min(n, len(pages)-1)), nil
-		for _, p := range pages[at] {
-			style := kit.Body.At(17)
-			if p.Heading {
-				style = kit.Title
-			}
-			text.Objects = append(text.Objects, style.Text(p.Text))
-		}
-		place.Set(fmt.Sprintf("%d of %d", at+1, len(pages)))
-		pane.Ready()
-		if page.ScrollToTop(); by != 0 {
-			sh.inTurn(func(context.Context) error { sh.driver.Preferences().SetInt(bookmark, n); return nil })
-		}
+func (sh *shell) openInBrowser(o node.Owned) {
+	sh.openElsewhere(o, func(ctx context.Context) error { return sh.browse(ctx, o.ID) })
+}
+
+func (sh *shell) browseLibrary() {
+	sh.attempt(sh.ctx, func(ctx context.Context) error { return sh.browse(ctx, "") })
+}
+
+// readingRows are those of the settings screen.
+func (f *form) readingRows() []fyne.CanvasObject {
+	return []fyne.CanvasObject{
+		f.link(tr("Library in the browser"), tr("Needs no network."), nil, f.browseLibrary),
+		f.toggle("ereader_link", true, tr("Let an e-reader in"),
+			tr("By a secret link on this network. Switching it off revokes the link.")),
+		f.link(tr("Link for e-readers"), tr("For an app that reads OPDS catalogues."), nil, f.showEReaderLink),
 	}
-	turner := kit.Pad(8, 4, kit.Row(8, kit.Quiet.Button("Previous", func() { turn(-1) }), kit.Grow(place), kit.Quiet.Button("Next", func() { turn(1) })))
-	turner.Hide()
-	reader := kit.NewPanel(kit.Background, 0, 0, kit.Column(0,
-		kit.Pad(8, 6, kit.Row(4, kit.IconButton(theme.NavigateBackIcon(), func() { d.close() }), kit.Grow(kit.Strong.In(kit.Muted).Max(1).Text(o.Title)))),
-		kit.Grow(pane.Container), turner))
-	reader.Radius = 0
-	d = sh.cover(reader, func(key *fyne.KeyEvent) {
-		if by := (map[fyne.KeyName]int{fyne.KeyLeft: -1, fyne.KeyRight: 1})[key.Name]; by != 0 {
-			turn(by)
-		} else {
-			page.TypedKey(key)
-		}
-	})
-	background(sh.ctx, sh.ui, func(context.Context) ([]describe.Paragraph, error) {
-		book, err := sh.device.Read(d.ctx, o.ID)
+}
+
+func (sh *shell) showEReaderLink() {
+	background(sh.ctx, sh.ui, func(context.Context) (reader.Links, error) { return sh.reader.Links() }, func(links reader.Links, err error) {
 		if err != nil {
-			return nil, err
-		}
-		defer func() { _ = book.Close() }() // it was only read
-		return describe.Prose(book, book.Size())
-	}, func(prose []describe.Paragraph, err error) {
-		if err != nil {
-			pane.Notice(kit.Notice(theme.WarningIcon(), kit.Caution, "This book cannot be shown here", explain(err),
-				kit.Primary.Button("Save as a file", func() { d.close(); sh.saveItem(o) })))
+			sh.toast.fail(err)
 			return
 		}
-		pages, at = paginate(prose), sh.driver.Preferences().Int(bookmark)
-		kit.ShowIf(turner, len(pages) > 1)
-		turn(0)
-		reader.Refresh()
+		note := tr("Add this as an OPDS catalogue. It works only on this device, until you let an e-reader in on a local network.")
+		shown := []string{links.OPDS}
+		if others := links.OtherOPDS; len(others) > 0 {
+			note = tr("Add this as an OPDS catalogue. Whoever has it, or can listen in on this network, can read your library.")
+			shown = append(shown, others[:len(others)-1]...) // the last is on loopback
+		}
+		d := sh.sheet(tr("Link for e-readers"), kit.Body.In(kit.Muted).Text(note), kit.Strong.Text(strings.Join(shown, "\n")))
+		d.offer(tr("Copy"), func() {
+			d.close()
+			sh.driver.Clipboard().SetContent(links.OPDS)
+			sh.toast.say(tr("The link is copied. Keep it to yourself."))
+		})
 	})
 }

@@ -14,20 +14,19 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/dialog"
-	"fyne.io/fyne/v2/storage"
 
 	"passalong/app/internal/kit"
 	"passalong/internal/device/node"
 	"passalong/internal/system/durable"
 	"passalong/internal/system/platform"
-	"passalong/internal/text/hint"
+	"passalong/internal/text/problem"
 )
 
-// A filler writes a file, and calls commit once all of it is written. It runs in the background.
-type filler func(ctx context.Context, w io.Writer, commit func() error) error
+// A writeFunc writes a file, and calls commit once all of it is written. It runs in the background.
+type writeFunc func(ctx context.Context, w io.Writer, commit func() error) error
 
-// whole makes a filler of a function that has nothing to do after the commit.
-func whole(write func(context.Context, io.Writer) error) filler {
+// thenCommit makes a writeFunc of a function that has nothing to do after the commit.
+func thenCommit(write func(context.Context, io.Writer) error) writeFunc {
 	return func(ctx context.Context, w io.Writer, commit func() error) error {
 		if err := write(ctx, w); err != nil {
 			return err
@@ -44,7 +43,7 @@ func downloadsFolder() string {
 	return cmp.Or(home, ".")
 }
 
-// showPicker opens a file dialog.
+// showPicker opens Fyne's file dialog, on a computer.
 func (u *ui) showPicker(picker *dialog.FileDialog) {
 	u.picker = picker
 	picker.Show()
@@ -53,13 +52,13 @@ func (u *ui) showPicker(picker *dialog.FileDialog) {
 	}
 }
 
-// showFolder adds to a sheet where its file will go. With the system's dialog that is chosen later.
+// showFolder adds to a sheet where its file will go. On a phone that is chosen later, in the system's dialog.
 func (d *sheet) showFolder() {
-	if d.usePicker {
+	if d.phone != nil {
 		return
 	}
 	path := kit.Body.Max(3).Text(d.saveDir)
-	change := kit.Quiet.Button("Change", func() {
+	change := kit.Quiet.Button(tr("Change"), func() {
 		d.showPicker(dialog.NewFolderOpen(func(folder fyne.ListableURI, _ error) {
 			if folder != nil {
 				d.saveDir = filepath.FromSlash(folder.Path())
@@ -68,33 +67,35 @@ func (d *sheet) showFolder() {
 			}
 		}, d.window))
 	})
-	d.body.Add(kit.NewPanel(kit.Background, 12, 6, kit.Row(4, kit.Grow(kit.Column(0, kit.Note.Text("In the folder"), path)), change)))
+	d.body.Add(kit.NewPanel(kit.Background, 12, 6, kit.Row(4, kit.Grow(kit.Column(0, kit.Note.Text(tr("In the folder")), path)), change)))
 }
 
-// save writes a file as a sheet's action. Closing the sheet stops it, and a file that is not whole is not left.
-func (d *sheet) save(name string, fill filler) {
-	start := func(work func(context.Context) (string, error)) {
-		d.busy("Saving…")
-		background(d.ctx, d.ui, work, conclude(d, func(where string) { d.toast.say("Saved as " + where) }))
-	}
-	if dir := d.saveDir; !d.usePicker {
-		start(func(ctx context.Context) (string, error) { return saveInFolder(ctx, dir, name, fill) })
-		return
-	}
-	picker := dialog.NewFileSave(func(file fyne.URIWriteCloser, err error) {
-		if err != nil {
-			d.refuse(explain(err))
-		} else if file != nil {
-			start(func(ctx context.Context) (string, error) { return file.URI().Name(), saveToStream(ctx, file, fill) })
+// save writes a file as a sheet's action. Closing the sheet stops it, and a file
+// that is not whole is not left. If it fails, ifFailed follows the cause.
+func (d *sheet) save(name string, fill writeFunc, ifFailed string) {
+	dir := d.saveDir
+	d.busy(tr("Saving…"))
+	background(d.ctx, d.ui, func(ctx context.Context) (string, error) {
+		if d.phone != nil {
+			return saveOnPhone(ctx, d.phone, name, fill)
 		}
-	}, d.window)
-	picker.SetFileName(name)
-	d.showPicker(picker)
+		return saveInFolder(ctx, dir, name, fill)
+	}, func(where string, err error) {
+		switch {
+		case err != nil:
+			d.refuse(explain(err) + " " + ifFailed)
+		case where == "":
+			d.idle()
+		default:
+			d.close()
+			d.toast.say(tr("Saved as {name}", "name", where))
+		}
+	})
 }
 
 // saveInFolder saves under a name that is free. Fyne's own dialog would empty an
 // existing file before the first byte of the new one is known to fit.
-func saveInFolder(ctx context.Context, dir, name string, fill filler) (path string, _ error) {
+func saveInFolder(ctx context.Context, dir, name string, fill writeFunc) (path string, _ error) {
 	path = filepath.Join(dir, name)
 	draft, err := durable.Begin(path, 0o600)
 	if err == nil {
@@ -110,43 +111,54 @@ func saveInFolder(ctx context.Context, dir, name string, fill filler) (path stri
 		})
 	}
 	if platform.IsDiskFull(err) {
-		err = hint.With(fmt.Errorf("the disk that holds %s is full", dir), "free some space or choose another folder; nothing is lost")
+		err = errSaveDiskFull.With(problem.Values{"dir": dir})
 	}
 	return path, err
 }
 
-func saveToStream(ctx context.Context, file fyne.URIWriteCloser, fill filler) error {
-	var committed bool
-	err := fill(ctx, file, func() error {
-		err := file.Close()
-		committed = err == nil
-		return err
-	})
-	if !committed {
-		_ = file.Close()
-		if storage.Delete(file.URI()) != nil {
-			err = hint.With(err, "the unfinished file could not be removed, so delete it")
-		}
+// saveOnPhone returns the name that the user chose, or "" if they chose none.
+func saveOnPhone(ctx context.Context, phone platform.Phone, name string, fill writeFunc) (string, error) {
+	document, err := phone.CreateDocument(ctx, name)
+	if document == nil {
+		return "", err
 	}
-	return err
+	var committed bool
+	draft, err := document.Begin()
+	if err == nil {
+		err = fill(ctx, draft, func() error {
+			err := draft.Commit(ctx)
+			committed = err == nil
+			return err
+		})
+		_ = draft.Close() // it matters only if it was committed, which closes it
+	}
+	if platform.IsDiskFull(err) {
+		err = errStorageFull
+	}
+	if !committed && document.Store.Remove() != nil {
+		err = errLeftUnfinished.Wrap(err, nil)
+	}
+	return document.Name, err
 }
 
-func (sh *shell) saveItem(o node.Owned) {
-	d := sh.sheet("Save as a file", kit.Body.Max(4).Text(o.FileName))
+// saveItem offers to save a purchase. why, unless it is empty, says why the user is asked.
+func (sh *shell) saveItem(o node.Owned, why string) {
+	reason := kit.Body.In(kit.Muted).Text(why)
+	kit.ShowIf(reason, why != "")
+	d := sh.sheet(tr("Save as a file"), reason, kit.Body.Max(4).Text(o.FileName))
 	d.showFolder()
-	d.offer("Save", func() {
+	fill := func(ctx context.Context, w io.Writer, commit func() error) error {
 		var drawn time.Time
-		d.save(o.FileName, func(ctx context.Context, w io.Writer, commit func() error) error {
-			return sh.device.Save(ctx, o.ID, w, commit, func(step node.Step) {
-				if time.Since(drawn) > calm {
-					drawn = time.Now()
-					sh.later(ctx, func() {
-						d.meter.Set(step.Done, 0, step.Total)
-						d.meter.Show()
-						d.refresh()
-					})
-				}
-			})
+		return sh.device.Save(ctx, o.ID, w, commit, func(step node.Step) {
+			if time.Since(drawn) > redrawGap {
+				drawn = time.Now()
+				sh.later(ctx, func() {
+					d.meter.Set(step.Done, 0, step.Total)
+					d.meter.Show()
+					d.refresh()
+				})
+			}
 		})
-	})
+	}
+	d.offer(tr("Save"), func() { d.save(o.FileName, fill, tr("It was not saved, and your purchase stays in Library.")) })
 }

@@ -9,22 +9,22 @@ import (
 	"fyne.io/fyne/v2/theme"
 
 	"passalong/app/internal/kit"
-	"passalong/internal/demo"
 	"passalong/internal/device/control"
 	"passalong/internal/device/node"
-	"passalong/internal/device/player"
+	"passalong/internal/device/reader"
 	"passalong/internal/device/wallet"
 )
 
 // A session is the window's use of one device: the user's own, or the demo's.
 type session struct {
 	*ui
-	ctx    context.Context // ends with the session
-	device *node.Node
-	demo   *demo.Visit // nil for the user's own
-	player *player.Server
+	ctx     context.Context // ends with the session
+	device  *node.Node
+	demo    *demoMarket // nil for the user's own
+	reader  *reader.Server
+	opening sync.Mutex // held in the background while a purchase is handed to another app
 
-	lastTurn chan struct{} // closed once the latest work given to inTurn is done
+	lastInOrder chan struct{} // closed once the latest work given to inOrder is done
 }
 
 // openSession holds what must be closed, whether or not the window has heard of it yet.
@@ -38,22 +38,24 @@ func (o *openSession) close() error {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	end := o.end
-	if o.end = nil; end == nil {
+	o.end = nil
+	if end == nil {
 		return nil
 	}
 	return end()
 }
 
-// enter leaves the present session, if any, for the demo or the user's own device.
-func (u *ui) enter(inDemo bool) {
+// startSession leaves the present session, if any, for the demo or the user's own device.
+func (u *ui) startSession(inDemo bool) {
 	for len(u.sheets) > 0 {
 		u.sheets[0].close()
 	}
 	u.toast.hide()
-	if u.session = nil; inDemo {
-		u.showLoading("Setting up a demo market…")
+	u.session = nil
+	if inDemo {
+		u.showLoading(tr("Setting up a demo market…"))
 	} else {
-		u.showLoading("Starting…")
+		u.showLoading(tr("Starting…"))
 	}
 	background(u.ctx, u, func(ctx context.Context) (*session, error) {
 		if err := u.opened.close(); err != nil {
@@ -63,14 +65,17 @@ func (u *ui) enter(inDemo bool) {
 	}, func(s *session, err error) {
 		if err == nil {
 			u.session = s
-			s.route()
+			if u.useLanguage(s.device.Settings().Language) {
+				u.useTray()
+			}
+			s.showStartView()
 			return
 		}
-		title := "Passalong could not start"
+		title := tr("Passalong could not start")
 		if errors.Is(err, node.ErrLocked) {
-			title = "Passalong is already running"
+			title = tr("Passalong is already running")
 		}
-		u.showNotice(kit.Notice(theme.WarningIcon(), kit.Caution, title, explain(err), kit.Primary.Button("Try again", func() { u.enter(inDemo) })))
+		u.showNotice(kit.Notice(theme.WarningIcon(), kit.Caution, title, explain(err), kit.Primary.Button(tr("Try again"), func() { u.startSession(inDemo) })))
 	})
 }
 
@@ -79,33 +84,51 @@ func (u *ui) open(ctx context.Context, inDemo bool) (*session, error) {
 	s := &session{ui: u}
 	var stop func() error
 	if inDemo {
-		visit, err := demo.Begin(ctx, u.demoPace)
+		market, err := beginDemo(ctx, u.demoPace)
 		if err != nil {
 			return nil, err
 		}
-		s.demo, s.device, stop = visit, visit.Device, visit.Close
+		s.demo, s.device, s.reader = market, market.device, reader.Start(market.device, reader.Options{Loopback: true})
+		stop = func() error { return errors.Join(s.reader.Close(), market.close()) }
 	} else {
-		server, err := control.Serve(ctx, u.opts.Dir, node.Options{Loopback: u.opts.Loopback, Peers: u.opts.Peers, Conditions: u.conditions, Log: u.opts.Log})
+		opts := node.Options{Loopback: u.opts.Loopback, Peers: u.opts.Peers, Conditions: u.conditions, Log: u.opts.Log}
+		server, err := control.Serve(ctx, u.opts.Dir, opts)
 		if err != nil {
 			return nil, err
 		}
-		s.device, stop = server.Node, server.Close
+		s.device, s.reader, stop = server.Node, server.Reader, server.Close
+		server.OnLink(func(link string) {
+			u.later(ctx, func() {
+				u.raise()
+				u.receiveLink(link)
+			})
+		})
 	}
-	_ = os.RemoveAll(s.openedDir()) // what a viewer still holds goes the next time
+	if dir, err := s.openedDir(); err == nil {
+		_ = os.RemoveAll(dir) // what a viewer still holds goes the next time
+	}
 	var cancel context.CancelFunc
 	s.ctx, cancel = context.WithCancel(ctx)
-	s.player = player.New(s.device)
+	s.reader.UsePreferences(u.driver.Preferences().Int)
+	if u.phone != nil && !inDemo {
+		u.tasks.Go(s.reportWork)
+	}
 	u.opened.mu.Lock()
 	defer u.opened.mu.Unlock()
 	u.opened.end = func() error {
 		cancel()
-		return errors.Join(s.player.Close(), stop())
+		return stop()
 	}
 	return s, nil
 }
 
-// route shows the view that fits the state of the device.
-func (s *session) route() {
+// withDevice returns a session on another of the device's nodes, which ends with s.
+func (s *session) withDevice(device *node.Node) *session {
+	return &session{ui: s.ui, ctx: s.ctx, device: device, reader: s.reader}
+}
+
+// showStartView shows the view that fits the state of the device.
+func (s *session) showStartView() {
 	background(s.ctx, s.ui, s.device.Status, func(status node.Status, err error) {
 		switch {
 		case err == nil:
@@ -115,7 +138,7 @@ func (s *session) route() {
 		case errors.Is(err, wallet.ErrCorrupt):
 			s.showDamage()
 		default:
-			s.showNotice(failure("Passalong could not start", err, s.route))
+			s.showNotice(failure(tr("Passalong could not start"), err, s.showStartView, s.otherProviders()))
 		}
 	})
 }

@@ -26,8 +26,8 @@ type sheet struct {
 	label    string // of primary, when it is not busy
 }
 
-// cover puts overlay over the window. Escape closes it, and other keys go to onKey.
-func (s *session) cover(overlay fyne.CanvasObject, onKey func(*fyne.KeyEvent)) *sheet {
+// showOverlay puts overlay over the window. Escape closes it, and other keys go to onKey.
+func (s *session) showOverlay(overlay fyne.CanvasObject, onKey func(*fyne.KeyEvent)) *sheet {
 	d := &sheet{session: s, overlay: overlay}
 	d.ctx, d.cancel = context.WithCancel(s.ctx)
 	d.typedKey = func(key *fyne.KeyEvent) {
@@ -52,9 +52,9 @@ func (s *session) cover(overlay fyne.CanvasObject, onKey func(*fyne.KeyEvent)) *
 func (s *session) sheet(title string, body ...fyne.CanvasObject) *sheet {
 	content, footer := kit.Column(12, kit.Heading.Max(4).Text(title)), kit.Column(12)
 	modal := kit.NewModal(content, footer)
-	d := s.cover(modal, modal.Page.TypedKey)
+	d := s.showOverlay(modal, modal.Page.TypedKey)
 	d.body, d.problem, d.meter = kit.Column(12, body...), kit.Body.In(kit.Danger).Max(8).Text(""), kit.NewMeter()
-	d.dismiss, d.primary = kit.Secondary.Button("Close", d.close), kit.Primary.Button("", nil)
+	d.dismiss, d.primary = kit.Secondary.Button(tr("Close"), d.close), kit.Primary.Button("", nil)
 	d.meter.Hide()
 	d.primary.Hide()
 	content.Add(d.body)
@@ -72,15 +72,17 @@ func (s *session) sheet(title string, body ...fyne.CanvasObject) *sheet {
 // offer sets the sheet's main action. Enter in the last of entries takes it too, and the first gets the keyboard.
 func (d *sheet) offer(label string, act func(), entries ...*kit.Entry) {
 	d.label, d.primary.OnTap = label, act
-	d.dismiss.SetLabel("Cancel")
+	d.dismiss.SetLabel(tr("Cancel"))
 	d.primary.Show()
 	d.idle()
 	canvas := d.window.Canvas()
-	if kit.Focus(canvas, d.primary); len(entries) > 0 {
+	kit.Focus(canvas, d.primary)
+	if len(entries) > 0 {
 		canvas.Focus(entries[0])
 	}
 	for i, entry := range entries {
-		if entry.OnSubmitted = func(string) { d.primary.Tapped(nil) }; i < len(entries)-1 {
+		entry.OnSubmitted = func(string) { d.primary.Tapped(nil) }
+		if i < len(entries)-1 {
 			entry.OnSubmitted = func(string) { canvas.Focus(entries[i+1]) }
 		}
 	}
@@ -109,7 +111,7 @@ func (d *sheet) refuse(why string) {
 		return
 	}
 	d.problem.Set(why)
-	d.dismiss.SetLabel("Cancel")
+	d.dismiss.SetLabel(tr("Cancel"))
 	d.idle()
 }
 
@@ -122,7 +124,8 @@ func (d *sheet) close() {
 		above.cancel()
 	}
 	d.sheets = d.sheets[:i]
-	if d.window.Canvas().Overlays().Remove(d.overlay); d.beneath != nil {
+	d.window.Canvas().Overlays().Remove(d.overlay)
+	if d.beneath != nil {
 		kit.Focus(d.window.Canvas(), d.beneath)
 	}
 }
@@ -130,21 +133,16 @@ func (d *sheet) close() {
 // submit runs a sheet's action, and on success closes the sheet and calls done.
 // Closing the sheet meanwhile only hides it: an order, say, cannot be taken back.
 func submit[T any](d *sheet, busy string, work func(context.Context) (T, error), done func(T)) {
-	d.dismiss.SetLabel("Hide")
+	d.dismiss.SetLabel(tr("Hide"))
 	d.busy(busy)
-	background(d.session.ctx, d.ui, work, conclude(d, done))
-}
-
-// conclude returns what ends a sheet's action.
-func conclude[T any](d *sheet, done func(T)) func(T, error) {
-	return func(result T, err error) {
+	background(d.session.ctx, d.ui, work, func(result T, err error) {
 		if err != nil {
 			d.refuse(explain(err))
 			return
 		}
 		d.close()
 		done(result)
-	}
+	})
 }
 
 // A choice is one line of a menu.
@@ -155,7 +153,7 @@ type choice struct {
 }
 
 // menu shows choices, and closes when one is taken.
-func (s *session) menu(title string, choices ...choice) {
+func (s *session) menu(title string, choices ...choice) *sheet {
 	var d *sheet
 	list := kit.Column(0)
 	for _, c := range choices {
@@ -166,6 +164,7 @@ func (s *session) menu(title string, choices ...choice) {
 	}
 	d = s.sheet(title, list)
 	kit.Focus(s.window.Canvas(), list.Objects[0].(fyne.Focusable))
+	return d
 }
 
 // fact is a name on the left and its value on the right.

@@ -10,6 +10,7 @@ import (
 
 	"passalong/app/internal/kit"
 	"passalong/internal/device/node"
+	"passalong/internal/protocol/ids"
 	"passalong/pricing"
 )
 
@@ -34,7 +35,7 @@ const (
 )
 
 func (t tab) name() string {
-	return [...]string{"Store", "Library", "Nearby", "Wallet", "Settings"}[t]
+	return [...]string{tr("Store"), tr("Library"), tr("Nearby"), tr("Wallet"), tr("Settings")}[t]
 }
 
 func (t tab) icon() fyne.Resource {
@@ -52,7 +53,8 @@ type screen struct {
 // A shell is the view of a device that has joined: the tabs, the balance and the notices, around one screen.
 type shell struct {
 	*session
-	ctx    context.Context // ends with the view
+	asked  [tabCount]time.Time // when each tab last asked the provider for news
+	ctx    context.Context     // ends with the view
 	status node.Status
 	covers *covers
 	// money formats an amount. Any goroutine may call it.
@@ -61,23 +63,32 @@ type shell struct {
 	tab     tab
 	screens [tabCount]*screen // each is made when first opened
 	store   *store
+	library *finder
 
 	title, subtitle, balance *kit.Text
 	main, notices, body      *fyne.Container
 	markTab                  []func()
-	wentBackSeen             bool
+	lastSummary              summary
+	twinSeen                 bool
+	// told marks the orders, and under "" the vouchers, whose outcome the user has had from where they asked for it.
+	told map[ids.ItemID]bool
 }
 
 func (s *session) showShell(status node.Status) {
 	ctx, cancel := context.WithCancel(s.ctx)
 	sh := &shell{
-		session: s, ctx: ctx, status: status, money: status.Currency.Format, notices: kit.Column(6), body: container.NewStack(),
+		session: s, ctx: ctx, status: status, notices: kit.Column(6), body: container.NewStack(),
 		title: kit.Title.Text(""), subtitle: kit.Note.Max(1).Text(status.Provider), balance: kit.Strong.In(kit.Accent).Text(""),
 	}
-	sh.covers = newCovers(sh)
-	purse := kit.NewTile(kit.Tint, 12, 8, kit.Row(6, kit.NewIcon(kit.WalletIcon, kit.Accent, 18), sh.balance), func() { sh.open(walletTab) })
-	purse.Radius = 18
-	header := kit.Column(8, kit.Row(8, kit.Grow(kit.Column(0, sh.title, sh.subtitle)), purse), sh.notices)
+	sh.money = func(m pricing.Money) string { return amount(status.Currency, m) }
+	sh.covers, sh.told = newCovers(sh), map[ids.ItemID]bool{}
+	var provider fyne.CanvasObject = sh.subtitle
+	if s.hasSeveralProviders() {
+		provider = kit.NewTile(kit.Clear, 0, 2, kit.Row(2, kit.NewIcon(theme.MenuDropDownIcon(), kit.Accent, 18), kit.Grow(sh.subtitle)), s.showProviders)
+	}
+	balance := kit.NewTile(kit.Tint, 12, 8, kit.Row(6, kit.NewIcon(kit.WalletIcon, kit.Accent, 18), sh.balance), func() { sh.showTab(walletTab) })
+	balance.Radius = 18
+	header := kit.Column(8, kit.Row(8, kit.Grow(kit.Column(0, sh.title, provider)), balance), sh.notices)
 	sh.main = kit.Column(0, kit.Pad(margin, 8, header), kit.Grow(sh.body))
 
 	side, bar := sh.tabs()
@@ -93,7 +104,7 @@ func (s *session) showShell(status node.Status) {
 			kit.Place(bar, 0, size.Height-barHeight, size.Width, barHeight)
 		}
 	}, side, sh.main, bar)
-	s.show(view{content: content, shell: sh, end: func() {
+	s.show(view{content: content, shell: sh, openLink: sh.openLink, end: func() {
 		cancel()
 		for _, screen := range sh.screens {
 			if screen != nil {
@@ -101,9 +112,10 @@ func (s *session) showShell(status node.Status) {
 			}
 		}
 	}})
-	sh.showGlance(glance{status: status})
-	sh.followGlance()
-	sh.open(storeTab)
+	sh.showSummary(summary{status: status})
+	sh.followSummary()
+	sh.showTab(storeTab)
+	s.takeLink()
 }
 
 // tabs returns the two forms of the navigation.
@@ -117,16 +129,17 @@ func (sh *shell) tabs() (side, bar *kit.Panel) {
 			var tile *kit.Tile
 			if atSide {
 				label = kit.Strong.Text(t.name())
-				tile = kit.NewTile(kit.Clear, 12, 11, kit.Row(12, icon, label), func() { sh.open(t) })
+				tile = kit.NewTile(kit.Clear, 12, 11, kit.Row(12, icon, label), func() { sh.showTab(t) })
 				column.Add(tile)
 			} else {
 				label = kit.Strong.At(11).Centred().Text(t.name())
-				tile = kit.NewTile(kit.Clear, 0, 6, kit.Column(2, icon, label), func() { sh.open(t) })
+				tile = kit.NewTile(kit.Clear, 0, 6, kit.Column(2, icon, label), func() { sh.showTab(t) })
 				row.Add(tile)
 			}
 			sh.markTab = append(sh.markTab, func() {
 				ink := kit.Muted
-				if tile.Fill = kit.Clear; sh.tab == t {
+				tile.Fill = kit.Clear
+				if sh.tab == t {
 					ink, tile.Fill = kit.Accent, kit.Tint
 				}
 				icon.Set(t.icon(), ink)
@@ -142,7 +155,7 @@ func (sh *shell) tabs() (side, bar *kit.Panel) {
 
 func (sh *shell) screen() *screen { return sh.screens[sh.tab] }
 
-func (sh *shell) open(t tab) {
+func (sh *shell) showTab(t tab) {
 	sh.tab = t
 	if sh.screen() == nil {
 		sh.screens[t] = [...]func() *screen{sh.newStore, sh.newLibrary, sh.newNearby, sh.newWallet, sh.newSettings}[t]()
@@ -155,13 +168,32 @@ func (sh *shell) open(t tab) {
 	}
 	sh.main.Refresh()
 	sh.wake()
+	sh.askForNews()
+}
+
+// askEvery keeps flicking between tabs from using the link.
+const askEvery = 15 * time.Second
+
+// askForNews asks the provider for what the tab on show needs. An idle device does that only now and then.
+// A failure needs no word: the header says if the provider is out of reach.
+func (sh *shell) askForNews() {
+	if time.Since(sh.asked[sh.tab]) < askEvery {
+		return
+	}
+	sh.asked[sh.tab] = time.Now()
+	switch sh.tab {
+	case storeTab:
+		sh.tasks.Go(func() { _, _ = sh.device.Refresh(sh.ctx) })
+	case walletTab:
+		sh.tasks.Go(func() { _, _ = sh.device.Settle(sh.ctx) })
+	}
 }
 
 // wake lets only the screen on show follow the device.
 func (sh *shell) wake() {
 	for t, screen := range sh.screens {
 		if screen != nil {
-			screen.feed.resting.Store(tab(t) != sh.tab || sh.unseen.Load())
+			screen.feed.resting.Store(tab(t) != sh.tab)
 		}
 	}
 	sh.screen().feed.reload()
@@ -169,13 +201,15 @@ func (sh *shell) wake() {
 
 // newScreen returns a screen with a loading and an error state around content.
 // show fills content in, and returns nil, or else the notice of an empty state.
-func newScreen[T any](sh *shell, what string, content fyne.CanvasObject, period time.Duration, load func(context.Context) (T, error), show func(T) (empty fyne.CanvasObject)) *screen {
-	s := &screen{pane: kit.NewPane(content, "Loading "+what+"…")}
+func newScreen[T any](sh *shell, content fyne.CanvasObject, period time.Duration,
+	load func(context.Context) (T, error), show func(T) (empty fyne.CanvasObject),
+) *screen {
+	s := &screen{pane: kit.NewPane(content, tr("Loading…"))}
 	s.content = s.pane.Container
 	s.page, _ = content.(*kit.Page)
 	s.feed = follow(sh.ctx, sh.ui, sh.device, period, load, func(data T, err error) {
 		if err != nil {
-			s.pane.Notice(failure("Could not load "+what, err, s.feed.reload))
+			s.pane.Notice(failure(tr("Could not load this"), err, s.feed.reload))
 		} else if empty := show(data); empty != nil {
 			s.pane.Notice(empty)
 		} else {

@@ -1,10 +1,7 @@
 package app
 
 import (
-	"archive/zip"
-	"bytes"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -44,7 +41,8 @@ func TestEachScreenHasALoadingAnEmptyAndAnErrorState(t *testing.T) {
 	empty := [tabCount]string{"Nothing is on sale yet", "Your library is empty", "Nobody is nearby", "Nothing yet. Redeem a voucher", "0 B of 2"}
 	for tab := range tabCount {
 		if tab != storeTab {
-			if u.tap(tab.name()); !u.shows("Loading") { // no answer from the background has been let in yet
+			u.tap(tab.name())
+			if !u.shows("Loading") { // no answer from the background has been let in yet
 				t.Errorf("%s shows %q at first", tab.name(), u.texts())
 			}
 		}
@@ -75,7 +73,10 @@ func TestSecondWindowSaysThatOneIsRunning(t *testing.T) {
 
 func TestOddTitlesFitAndSave(t *testing.T) {
 	m := newMarket(t)
-	titles := []string{"../../CON: <b>x</b>?", "百年の孤独と雨の日の図書館についての長い長い物語", "ألف ليلة وليلة", "हिन्दी की कहानियाँ", "Война и мир 📚", strings.Repeat("Donaudampfschiff", 15)}
+	titles := []string{
+		"../../CON: <b>x</b>?", "百年の孤独と雨の日の図書館についての長い長い物語", "ألف ليلة وليلة",
+		"हिन्दी की कहानियाँ", "Война и мир 📚", strings.Repeat("Donaudampfschiff", 15),
+	}
 	for i, title := range titles {
 		path := filepath.Join(t.TempDir(), fmt.Sprint(i, ".txt"))
 		testenv.Check(t, os.WriteFile(path, []byte(title), 0o600))
@@ -98,11 +99,11 @@ func TestOddTitlesFitAndSave(t *testing.T) {
 
 func TestStoreSearchesAndScrollsPastOneStretch(t *testing.T) {
 	m := newMarket(t)
-	m.listMany(stretchLength + 60)
+	m.listMany(rangeLength + 60)
 	u := m.customer()
 	u.see(manyTitle(0))
 	u.view.shell.store.grid.ScrollToBottom()
-	u.see(manyTitle(stretchLength + 59))
+	u.see(manyTitle(rangeLength + 59))
 	u.fill("Search", "zebra")
 	u.see("Nothing found")
 	u.look("nothing-found")
@@ -137,42 +138,4 @@ func TestRefusalsStayInTheirSheet(t *testing.T) {
 	if balance := testenv.Must(u.session.device.Status(t.Context()))(t).Balance; balance.String() != "10.00" {
 		t.Errorf("the balance is %s", balance)
 	}
-}
-
-func TestReaderTurnsPagesAndKeepsItsPlace(t *testing.T) {
-	var book bytes.Buffer
-	archive := zip.NewWriter(&book)
-	for name, text := range map[string]string{
-		"META-INF/container.xml": `<container><rootfiles><rootfile full-path="book.opf"/></rootfiles></container>`,
-		"book.opf": `<package><manifest><item id="b" href="b.xhtml"/><item id="a" href="a%201.xhtml"/></manifest>
-			<spine><itemref idref="a"/><itemref idref="b"/></spine></package>`,
-		"a 1.xhtml": "<title/><style>p {color: red}</style><h1>Dawn</h1><p>" + strings.Repeat("Tea &amp; toast. ", 300) + "</p>",
-		"b.xhtml":   "<h1>Dusk</h1><p>The <em>end</em>.</p>",
-	} {
-		testenv.Must(io.WriteString(testenv.Must(archive.Create(name))(t), text))(t)
-	}
-	testenv.Check(t, archive.Close())
-	m := newMarket(t)
-	m.Sell("Day.epub", book.Bytes(), price)
-	m.Sell("Broken.epub", []byte("no archive"), price)
-	u := m.customer()
-	u.buy("Day")
-	u.tap("Read")
-	if u.see("Dawn", "Tea & toast.", "1 of 2"); u.shows("color") {
-		t.Error("the style sheet is shown")
-	}
-	u.press(fyne.KeyRight)
-	u.see("Dusk", "The end.", "2 of 2")
-	u.look("reader-pages")
-	u.press(fyne.KeyEscape)
-	u.tap("Read")
-	u.see("2 of 2")
-	u.press(fyne.KeyEscape)
-
-	u.buy("Broken")
-	u.see("Bought", "10 B · from the provider")
-	u.tap("Broken")
-	u.tap("Read")
-	u.see("This book cannot be shown here", "Save as a file")
-	u.look("reader-error")
 }

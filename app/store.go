@@ -2,8 +2,6 @@ package app
 
 import (
 	"context"
-	"fmt"
-	"strings"
 	"sync/atomic"
 
 	"fyne.io/fyne/v2"
@@ -11,41 +9,40 @@ import (
 
 	"passalong/app/internal/kit"
 	"passalong/internal/device/node"
-	"passalong/internal/text/units"
+	"passalong/internal/protocol/catalog"
 )
 
 const (
-	// The store holds only a stretch of the catalogue, around what is on show. It
-	// takes another when a card within reach of either end appears.
-	stretchLength, stretchReach = 240, 30
-	maxColumns                  = 8
-	cardPadding, cardText       = 4, 62
+	// The store holds only a range of the catalogue, around what is on show. It
+	// takes another when a card within the margin of either end appears.
+	rangeLength, rangeMargin = 240, 30
+	maxColumns               = 8
+	cardPadding, cardText    = 4, 79
 )
 
-// A stretch is a part of what a search finds.
-type stretch struct {
+// A resultRange is a part of the results of a search.
+type resultRange struct {
 	node.Query
-	items []node.Item
-	found int
+	items  []node.Item
+	found  int
+	groups catalog.Groups
 }
 
 type store struct {
-	*shell
-	search *kit.Entry
-	grid   *kit.Grid
-	card   fyne.Size
+	*finder
+	grid *kit.Grid
+	card fyne.Size
 
 	wanted atomic.Pointer[node.Query]
-	shown  stretch
+	shown  resultRange
 	feed   *feed
 }
 
 func (sh *shell) newStore() *screen {
-	s := &store{shell: sh, search: kit.NewEntry("Search"), grid: kit.NewGrid(), card: fyne.NewSize(100, 200)}
+	s := &store{grid: kit.NewGrid(), card: fyne.NewSize(100, 200)}
 	sh.store = s
-	s.wanted.Store(&node.Query{Limit: stretchLength})
-	s.search.Icon = theme.SearchIcon()
-	s.search.OnChanged = func(words string) { s.want(strings.TrimSpace(words), 0) }
+	s.wanted.Store(&node.Query{Limit: rangeLength})
+	s.finder = sh.newFinder(true, func() { s.want(0) }, kit.IconButton(theme.ViewRefreshIcon(), s.refresh))
 	s.search.OnDown = func() {
 		if s.shown.found > 0 {
 			kit.Focus(sh.window.Canvas(), s.grid)
@@ -62,11 +59,9 @@ func (sh *shell) newStore() *screen {
 		}
 	}
 
-	screen := newScreen(sh, "the store", kit.Custom(func() fyne.Size { return fyne.Size{} }, s.arrange, s.grid), seldom, s.load, s.show)
+	screen := newScreen(sh, kit.Custom(func() fyne.Size { return fyne.Size{} }, s.arrange, s.grid), pollSlow, s.load, s.show)
 	s.feed = screen.feed
-	screen.content = kit.Column(6,
-		kit.Pad(margin, 0, kit.Row(4, kit.Grow(s.search), kit.IconButton(theme.ViewRefreshIcon(), s.refresh))),
-		kit.Grow(screen.content))
+	screen.content = kit.Column(6, s.content, kit.Grow(screen.content))
 	return screen
 }
 
@@ -83,62 +78,76 @@ func (s *store) arrange(size fyne.Size) {
 	kit.Place(s.grid, inset, 0, size.Width-inset-2, size.Height) // the scroll bar lies in the margin
 }
 
-func (s *store) want(words string, offset int) {
-	if q := (node.Query{Words: words, Offset: offset, Limit: stretchLength}); q != *s.wanted.Swap(&q) {
+func (s *store) want(offset int) {
+	q := s.query
+	q.Offset, q.Limit = offset, rangeLength
+	if q != *s.wanted.Swap(&q) {
 		s.feed.reload()
 	}
 }
 
-// at returns the item at an index, if it is in hand, and sees to it that it and those around it soon are.
+func withoutRange(q node.Query) node.Query {
+	q.Offset, q.Limit = 0, 0
+	return q
+}
+
+// at returns the item at an index, if it is loaded, and asks for the range around it.
 func (s *store) at(index int) (node.Item, bool) {
 	q := *s.wanted.Load()
-	nearStart := q.Offset > 0 && index < q.Offset+stretchReach
-	nearEnd := q.Offset+q.Limit < s.shown.found && index >= q.Offset+q.Limit-stretchReach
-	if q.Words == s.shown.Words && (nearStart || nearEnd) {
-		s.want(q.Words, max(0, index-stretchLength/2))
+	nearStart := q.Offset > 0 && index < q.Offset+rangeMargin
+	nearEnd := q.Offset+q.Limit < s.shown.found && index >= q.Offset+q.Limit-rangeMargin
+	if withoutRange(s.shown.Query) == s.query && (nearStart || nearEnd) {
+		s.want(max(0, index-rangeLength/2))
 	}
-	if index -= s.shown.Offset; index < 0 || index >= len(s.shown.items) {
+	index -= s.shown.Offset
+	if index < 0 || index >= len(s.shown.items) {
 		return node.Item{}, false
 	}
 	return s.shown.items[index], true
 }
 
-func (s *store) load(ctx context.Context) (st stretch, err error) {
+func (s *store) load(ctx context.Context) (st resultRange, err error) {
 	st.Query = *s.wanted.Load()
-	if st.items, err = s.device.Search(ctx, st.Query); err != nil {
+	st.items, err = s.device.Search(ctx, st.Query)
+	if err != nil {
 		return st, err
 	}
-	if st.found = len(st.items); st.Offset > 0 || st.found == st.Limit {
-		st.found, err = s.device.Count(ctx, st.Words)
+	st.found = len(st.items)
+	if st.groups, err = s.device.Groups(ctx); err != nil {
+		return st, err
+	}
+	if st.Offset > 0 || st.found == st.Limit {
+		st.found, err = s.device.Count(ctx, st.Query)
 	}
 	return st, err
 }
 
-func (s *store) show(st stretch) (empty fyne.CanvasObject) {
-	if st.Words != s.shown.Words {
+func (s *store) show(st resultRange) (empty fyne.CanvasObject) {
+	if withoutRange(st.Query) != withoutRange(s.shown.Query) {
 		s.grid.Rewind()
 	}
-	switch s.shown = st; {
+	s.shown = st
+	s.setGroups(st.groups)
+	switch {
 	case st.found > 0:
 		return nil
-	case st.Words != "":
-		return kit.Notice(theme.SearchIcon(), kit.Accent, "Nothing found", fmt.Sprintf("No title has “%.60s” in it. Try fewer words.", st.Words),
-			kit.Secondary.Button("Show everything", func() { s.search.SetText("") }))
+	case withoutRange(st.Query) != node.Query{}:
+		return s.nothingFound(st.Query)
 	}
-	return kit.Notice(kit.StoreIcon, kit.Accent, "Nothing is on sale yet", "What "+s.status.Provider+" publishes appears here.",
-		kit.Secondary.Button("Look again", s.refresh))
+	return kit.Notice(kit.StoreIcon, kit.Accent, tr("Nothing is on sale yet"), tr("What {provider} publishes appears here.", "provider", s.status.Provider),
+		kit.Secondary.Button(tr("Look again"), s.refresh))
 }
 
 func (s *store) refresh() {
-	s.toast.say("Looking for new items…")
+	s.toast.say(tr("Looking for new items…"))
 	background(s.ctx, s.ui, s.device.Refresh, func(fresh bool, err error) {
 		switch {
 		case err != nil:
 			s.toast.fail(err)
 		case fresh:
-			s.toast.say("The store is up to date.")
+			s.toast.say(tr("The store is up to date."))
 		default:
-			s.toast.say("The provider is out of reach. This is the newest catalogue that you or a neighbour has.")
+			s.toast.say(tr("The provider is out of reach. This is the newest catalogue that you or a neighbour has."))
 		}
 	})
 }
@@ -146,17 +155,18 @@ func (s *store) refresh() {
 // A card is an item in the store.
 type card struct {
 	kit.Panel
-	store         *store
-	cover         *kit.Cover
-	title, detail *kit.Text
-	owned, nearby *kit.Panel
+	store                 *store
+	cover                 *kit.Cover
+	title, byline, detail *kit.Text
+	owned, nearby         *kit.Panel
 }
 
 func newCard(s *store) *card {
 	c := &card{store: s, cover: kit.NewCover(44), title: kit.Strong.At(13).Max(2).Text(""), detail: kit.Note.At(12).Max(1).Text("")}
-	c.owned = kit.Badge(kit.Surface, kit.Strong.At(11).Text("Owned"))
-	c.nearby = kit.Badge(kit.Accent, kit.Strong.At(11).In(kit.OnAccent).Text("Nearby"))
-	words := kit.Column(0, c.title, c.detail)
+	c.byline = kit.Note.At(12).Max(1).Text("")
+	c.owned = kit.Badge(kit.Surface, kit.Strong.At(11).Text(tr("Owned")))
+	c.nearby = kit.Badge(kit.Accent, kit.Strong.At(11).In(kit.OnAccent).Text(tr("Nearby")))
+	words := kit.Column(0, c.title, c.byline, c.detail)
 	c.Extend(c, cardPadding, cardPadding, kit.Custom(
 		func() fyne.Size { return s.card.SubtractWidthHeight(2*cardPadding, 2*cardPadding) },
 		func(size fyne.Size) {
@@ -171,13 +181,15 @@ func newCard(s *store) *card {
 	return c
 }
 
-func (c *card) show(item node.Item, inHand bool) {
+func (c *card) show(item node.Item, loaded bool) {
 	c.store.covers.fill(c.cover, item.ID, item.MediaType, item.Ext, item.HasCover)
 	detail := ""
-	if inHand {
-		detail = c.store.price(item) + " · " + units.Size(item.Size).String()
+	if loaded {
+		detail = dotted(c.store.price(item), sizeText(item.Size))
 	}
 	c.title.Set(item.Title)
+	c.byline.SetMax(3 - max(c.title.Lines(c.store.card.Width-2*cardPadding), 1)) // its end may be what tells two items apart
+	c.byline.Set(byline(item.Apart, item.Details))
 	c.detail.Set(detail)
 	kit.ShowIf(c.owned, item.Owned)
 	kit.ShowIf(c.nearby, item.Nearby && !item.Owned)

@@ -10,7 +10,7 @@ import (
 	"passalong/app/internal/kit"
 )
 
-// A toast is a line of news that floats over the window for a while.
+// A toast is a short message that floats over the window for a while.
 type toast struct {
 	ui     *ui
 	panel  *kit.Tile
@@ -33,7 +33,8 @@ func (t *toast) say(news string) {
 	t.place(t.ui.root.Size())
 	t.panel.Show()
 	t.ui.tasks.Go(func() {
-		if <-ctx.Done(); errors.Is(ctx.Err(), context.DeadlineExceeded) {
+		<-ctx.Done()
+		if errors.Is(ctx.Err(), context.DeadlineExceeded) {
 			t.ui.later(t.ui.ctx, func() {
 				if t.text.Value() == news {
 					t.hide()

@@ -15,13 +15,14 @@ import (
 	"passalong/app/internal/kit"
 	"passalong/internal/device/node"
 	"passalong/internal/device/wallet"
+	"passalong/internal/text/plain"
 	"passalong/ledger"
 	"passalong/pricing"
 )
 
 const chartDays, historyStep = 14, 25
 
-type books struct {
+type walletState struct {
 	status  node.Status
 	waiting []wallet.Waiting
 	since   time.Time
@@ -30,7 +31,7 @@ type books struct {
 	more    bool
 }
 
-func (sh *shell) loadBooks(ctx context.Context, entries int) (b books, err error) {
+func (sh *shell) loadWallet(ctx context.Context, entries int) (b walletState, err error) {
 	year, month, day := time.Now().Date()
 	b.since = time.Date(year, month, day-chartDays+1, 0, 0, 0, 0, time.Local)
 	days, err := sh.device.Earnings(ctx, b.since)
@@ -54,42 +55,48 @@ func (sh *shell) newWallet() *screen {
 	var screen *screen
 	var entries atomic.Int64
 	entries.Store(historyStep)
-	balance, earned, pending, owed := kit.Title.At(34).Text(""), kit.Heading.In(kit.Accent).Text(""), kit.Heading.Text(""), kit.Note.In(kit.Danger).Text("")
+	balance, owed := kit.Title.At(34).Text(""), kit.Note.In(kit.Danger).Text("")
+	earned, pending := kit.Heading.In(kit.Accent).Text(""), kit.Heading.Text("")
 	waiting, chart, history := kit.Column(8), kit.Column(6), kit.Column(10)
-	waitingCard := kit.Card(kit.Heading.Text("Waiting for the provider"), waiting)
-	more := kit.Quiet.Button("Show more", func() { entries.Add(historyStep); screen.feed.reload() })
-	export := kit.Quiet.Button("Export CSV", sh.export)
+	waitingCard := kit.Card(kit.Heading.Text(tr("Waiting for the provider")), waiting)
+	more := kit.Quiet.Button(tr("Show more"), func() { entries.Add(historyStep); screen.feed.reload() })
+	export := kit.Quiet.Button(tr("Export CSV"), sh.export)
 	export.PadY = 6
 	page := scrolling(
 		kit.Card(
-			kit.Column(0, kit.Note.Text("Balance"), balance, owed),
-			kit.Even(10, kit.Column(0, kit.Note.Text("Earned by sharing"), earned), kit.Column(0, kit.Note.Text("Pending rebates"), pending)),
-			kit.Row(8, kit.Primary.Button("Redeem a voucher", func() { sh.redeem(func() {}) }), kit.Secondary.Button("Settle now", sh.settle))),
+			kit.Column(0, kit.Note.Text(tr("Balance")), balance, owed),
+			kit.Even(10, kit.Column(0, kit.Note.Text(tr("Earned by sharing")), earned), kit.Column(0, kit.Note.Text(tr("Pending rebates")), pending)),
+			kit.Row(8, kit.Primary.Button(tr("Redeem a voucher"), func() { sh.redeem(func() {}) }), kit.Secondary.Button(tr("Settle now"), sh.settle))),
 		waitingCard,
-		kit.Card(kit.Heading.Text("Earnings"), chart),
-		kit.Card(kit.Row(0, kit.Grow(kit.Heading.Text("History")), export), history, more))
+		kit.Card(kit.Heading.Text(tr("Earnings")), chart),
+		kit.Card(kit.Row(0, kit.Grow(kit.Heading.Text(tr("History"))), export), history, more))
 
-	load := func(ctx context.Context) (books, error) { return sh.loadBooks(ctx, int(entries.Load())) }
-	screen = newScreen(sh, "your wallet", page, seldom, load, func(b books) fyne.CanvasObject {
+	load := func(ctx context.Context) (walletState, error) { return sh.loadWallet(ctx, int(entries.Load())) }
+	screen = newScreen(sh, page, pollSlow, load, func(b walletState) fyne.CanvasObject {
 		balance.Set(sh.money(b.status.Balance))
 		earned.Set(sh.money(b.status.Earned))
 		pending.Set(sh.money(b.status.Pending))
-		if owed.Set(""); b.status.Owed > 0 {
-			owed.Set("You owe " + sh.money(b.status.Owed) + ". It comes out of your next credit, and blocks buying until then.")
+		owed.Set("")
+		if b.status.Owed > 0 {
+			owed.Set(tr("You owe {amount}. It comes out of your next credit, and blocks buying until then.", "amount", sh.money(b.status.Owed)))
 		}
 		waiting.Objects, chart.Objects, history.Objects = nil, sh.chart(b), nil
 		for _, w := range b.waiting {
-			name, amount := "A voucher", ""
+			name, amount := tr("A voucher"), ""
 			if !w.Voucher {
 				name, amount = w.Title, sh.money(w.Price)
 			}
-			waiting.Objects = append(waiting.Objects, historyRow(name, "Since "+when(w.Since), kit.Strong.In(kit.Muted).Text(amount)))
+			row := historyRow(name, tr("Since {time}", "time", when(w.Since)), kit.Strong.In(kit.Muted).Text(amount))
+			if !w.Voucher {
+				row = kit.Row(4, kit.Grow(row), kit.Quiet.Button(tr("Cancel order"), func() { sh.cancelOrder(w) }))
+			}
+			waiting.Objects = append(waiting.Objects, row)
 		}
 		for _, e := range b.entries {
 			history.Objects = append(history.Objects, sh.entryRow(e))
 		}
 		if len(b.entries) == 0 {
-			history.Objects = append(history.Objects, kit.Body.In(kit.Muted).Text("Nothing yet. Redeem a voucher to start."))
+			history.Objects = append(history.Objects, kit.Body.In(kit.Muted).Text(tr("Nothing yet. Redeem a voucher to start.")))
 		}
 		kit.ShowIf(waitingCard, len(b.waiting) > 0)
 		kit.ShowIf(more, b.more)
@@ -99,20 +106,29 @@ func (sh *shell) newWallet() *screen {
 	return screen
 }
 
-func (sh *shell) chart(b books) []fyne.CanvasObject {
+func (sh *shell) chart(b walletState) []fyne.CanvasObject {
 	best := pricing.Money(slices.Max(b.earned[:]))
 	if best == 0 {
-		return []fyne.CanvasObject{kit.Body.In(kit.Muted).Text("None in the last two weeks. You earn when a neighbour buys something and gets it from you.")}
+		return []fyne.CanvasObject{kit.Body.In(kit.Muted).Text(tr("None in the last two weeks. You earn when a neighbour buys something and gets it from you."))}
 	}
 	ends := func(left, right string) fyne.CanvasObject {
 		return kit.Row(8, kit.Grow(kit.Note.Text(left)), kit.Note.Text(right))
 	}
-	return []fyne.CanvasObject{ends("Each day", "Best: "+sh.money(best)), kit.Bars(72, b.earned[:]), ends(b.since.Format("2 Jan"), "Today")}
+	return []fyne.CanvasObject{
+		ends(tr("Each day"), tr("Best: {amount}", "amount", sh.money(best))),
+		kit.Bars(72, b.earned[:]),
+		ends(inUse().Day(b.since), tr("Today")),
+	}
 }
 
-var kindNames = map[ledger.Kind]string{
-	ledger.Credit: "Credit", ledger.Voucher: "Voucher", ledger.Purchase: "Purchase", ledger.Rebate: "Rebate",
-	ledger.Relay: "Rebate for relaying", ledger.Oversigned: "Receipts beyond a ticket", ledger.Payout: "Payout",
+func kindName(kind ledger.Kind) string {
+	return map[ledger.Kind]string{
+		ledger.Credit: tr("Credit"), ledger.Voucher: tr("Voucher"), ledger.Purchase: tr("Purchase"), ledger.Rebate: tr("Rebate"),
+		ledger.Relay: tr("Rebate for relaying"), ledger.Oversigned: tr("Receipts beyond a ticket"), ledger.Payout: tr("Payout"),
+		ledger.Refund: tr("Refund"), ledger.Reversal: tr("Correction"), ledger.Moved: tr("Moved between accounts"),
+		ledger.Duplicate: tr("Voucher that was already used"),
+		ledger.Advance:   tr("Advance from the provider"), ledger.Repayment: tr("Advance repaid"),
+	}[kind]
 }
 
 func (sh *shell) entryRow(e node.Entry) fyne.CanvasObject {
@@ -120,7 +136,7 @@ func (sh *shell) entryRow(e node.Entry) fyne.CanvasObject {
 	if e.Amount > 0 {
 		amount.SetIn("+"+amount.Value(), kit.Accent)
 	}
-	kind := cmp.Or(kindNames[e.Kind], string(e.Kind))
+	kind := cmp.Or(kindName(e.Kind), string(e.Kind))
 	if e.Title == "" {
 		return historyRow(kind, when(e.Time), amount)
 	}
@@ -132,64 +148,90 @@ func historyRow(name, detail string, amount *kit.Text) fyne.CanvasObject {
 }
 
 func when(t time.Time) string {
-	if t = t.Local(); t.Year() != time.Now().Year() {
-		return t.Format("2 Jan 2006")
+	t = t.Local()
+	if t.Year() != time.Now().Year() {
+		return inUse().Date(t)
 	}
-	return t.Format("2 Jan, 15:04")
+	return inUse().Day(t) + t.Format(", 15:04")
 }
 
 // redeem asks for a voucher, and calls then once it has been added or is waiting.
 func (sh *shell) redeem(then func()) {
-	code := kit.NewEntry("Voucher code")
-	about := kit.Body.In(kit.Muted).Text("Vouchers come from " + sh.status.Provider + ". Each adds to your balance once.")
-	d := sh.sheet("Redeem a voucher", about, code)
+	code := kit.NewEntry(tr("Voucher code"))
+	about := kit.Body.In(kit.Muted).Text(tr("Vouchers come from {provider}. Each adds to your balance once.", "provider", sh.status.Provider))
+	d := sh.sheet(tr("Redeem a voucher"), about, code)
 	if sh.demo != nil {
-		about.Set("A real provider sells these. The demo has made one for you.")
-		background(d.ctx, sh.ui, sh.demo.Voucher, func(made string, _ error) { code.SetText(made) })
+		about.Set(tr("A real provider sells these. The demo has made one for you."))
+		background(d.ctx, sh.ui, sh.demo.voucher, func(made string, _ error) { code.SetText(made) })
 	}
-	d.offer("Redeem", func() {
+	d.offer(tr("Redeem"), func() {
 		typed := strings.TrimSpace(code.Text)
 		if typed == "" {
-			d.refuse("Type or paste the voucher's code.")
+			d.refuse(tr("Type or paste the voucher's code."))
 			return
 		}
-		submit(d, "Redeeming…", func(ctx context.Context) (node.Status, error) {
-			if _, err := sh.device.Redeem(ctx, typed); err != nil && !errors.Is(err, wallet.ErrWaiting) {
-				return node.Status{}, err
-			}
-			return sh.device.Status(ctx)
-		}, func(status node.Status) {
-			sh.status.Balance, sh.status.Waiting = status.Balance, status.Waiting
-			if then(); status.Waiting > 0 {
-				sh.toast.say("The provider is out of reach. The voucher waits, and goes through by itself.")
-			} else {
-				sh.toast.say("Redeemed. Your balance is " + sh.money(status.Balance) + ".")
-			}
-		})
+		sh.submitVoucher(d, typed, then)
 	}, code)
 }
 
+func (sh *shell) cancelOrder(w wallet.Waiting) {
+	sh.told[w.Item] = true
+	cancel := func(ctx context.Context) (wallet.Cancellation, error) { return sh.device.Cancel(ctx, string(w.Item)) }
+	background(sh.ctx, sh.ui, cancel, func(c wallet.Cancellation, err error) {
+		switch {
+		case err != nil:
+			sh.toast.fail(err)
+		case c.TooLate:
+			sh.toast.say(tr("Too late: the order had reached the provider, so it is in your library."))
+		case c.Confirmed:
+			sh.toast.say(tr("The order is cancelled. Nothing was charged."))
+		default:
+			sh.toast.say(tr("The order is cancelled, unless it had already reached the provider."))
+		}
+	})
+}
+
+// submitVoucher redeems a code or a link as a sheet's action.
+func (sh *shell) submitVoucher(d *sheet, voucher string, then func()) {
+	sh.told[""] = true
+	submit(d, tr("Redeeming…"), func(ctx context.Context) (node.Status, error) {
+		if _, err := sh.device.Redeem(ctx, voucher); err != nil && !errors.Is(err, wallet.ErrWaiting) {
+			return node.Status{}, err
+		}
+		return sh.device.Status(ctx)
+	}, func(status node.Status) {
+		sh.status.Balance, sh.status.Waiting = status.Balance, status.Waiting
+		sh.told[""] = status.Waiting == 0
+		then()
+		if status.Waiting > 0 {
+			sh.toast.say(tr("The provider is out of reach. The voucher waits, and goes through by itself."))
+		} else {
+			sh.toast.say(tr("Redeemed. Your balance is {amount}.", "amount", sh.money(status.Balance)))
+		}
+	})
+}
+
 func (sh *shell) settle() {
-	sh.toast.say("Contacting the provider…")
+	sh.toast.say(tr("Contacting the provider…"))
 	background(sh.ctx, sh.ui, sh.device.Settle, func(s node.Settled, err error) {
 		switch {
 		case err != nil:
-			sh.toast.say(explain(err) + " Receipts and orders keep.")
+			sh.toast.say(explain(err) + " " + tr("Receipts and orders keep."))
 		case len(s.Refused) > 0:
-			sh.toast.say(sentence(s.Refused[0]))
+			sh.toast.say(plain.Sentence(s.Refused[0]))
 		case s.Settled > 0:
-			sh.toast.say("You earned " + sh.money(s.Settled) + " by sharing.")
+			sh.toast.say(tr("You earned {amount} by sharing.", "amount", sh.money(s.Settled)))
 		default:
-			sh.toast.say("Everything is settled.")
+			sh.toast.say(tr("Everything is settled."))
 		}
 	})
 }
 
 func (sh *shell) export() {
-	d := sh.sheet("Export your history", kit.Body.In(kit.Muted).Text("Every entry, as a CSV file for a spreadsheet."))
+	d := sh.sheet(tr("Export your history"), kit.Body.In(kit.Muted).Text(tr("Every entry, as a CSV file for a spreadsheet.")))
 	d.showFolder()
-	d.offer("Save", func() {
+	d.offer(tr("Save"), func() {
 		d.save("passalong-history-"+time.Now().Format(time.DateOnly)+".csv",
-			whole(func(ctx context.Context, w io.Writer) error { return sh.device.Export(ctx, w, wallet.CSV) }))
+			thenCommit(func(ctx context.Context, w io.Writer) error { return sh.device.Export(ctx, w, wallet.CSV) }), tr("It was not saved."))
 	})
 }

@@ -37,7 +37,8 @@ func (b *Button) SetLabel(label string) { b.label.Set(label) }
 // SetEnabled says whether the button can be pressed. It keeps the focus either way.
 func (b *Button) SetEnabled(enabled bool) {
 	look := b.look
-	if b.disabled = !enabled; b.disabled {
+	b.disabled = !enabled
+	if b.disabled {
 		look = Emphasis{Rule, Muted}
 	}
 	b.Fill = look.fill
@@ -140,7 +141,8 @@ func Bars(height float32, values []int64) *fyne.Container {
 	bars := make([]fyne.CanvasObject, len(values))
 	for i, v := range values {
 		bar := NewPanel(Rule, 0, 0, Gap(0))
-		if bar.Radius = 1.5; v > 0 {
+		bar.Radius = 1.5
+		if v > 0 {
 			bar.Fill, bar.Radius = Accent, 3
 		}
 		bars[i], top = bar, max(top, v)

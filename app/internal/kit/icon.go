@@ -14,9 +14,11 @@ var (
 	StoreIcon = svg("store", "M8 7V6a4 4 0 0 1 8 0v1h3l1 13a1 1 0 0 1-1 1H5a1 1 0 0 1-1-1L5 7z M10 7h4V6a2 2 0 0 0-4 0z")
 	BookIcon  = svg("book", "M2 5c3-1 6-1 9 1v14c-3-2-6-2-9-1z M13 6c3-2 6-2 9-1v14c-3-1-6-1-9 1z")
 	ShelfIcon = svg("shelf", "M3 4h4v16H3z M8.5 4h4v16h-4z M13.6 5.4l3.9-1 3.9 14.6-3.9 1z")
-	NearIcon  = svg("near", "M12 9a3 3 0 0 1 0 6a3 3 0 0 1 0-6z M16.2 7.8a6 6 0 0 1 0 8.4l1.4 1.4a8 8 0 0 0 0-11.2z M7.8 7.8a6 6 0 0 0 0 8.4l-1.4 1.4a8 8 0 0 1 0-11.2z "+
+	NearIcon  = svg("near", "M12 9a3 3 0 0 1 0 6a3 3 0 0 1 0-6z M16.2 7.8a6 6 0 0 1 0 8.4l1.4 1.4a8 8 0 0 0 0-11.2z "+
+		"M7.8 7.8a6 6 0 0 0 0 8.4l-1.4 1.4a8 8 0 0 1 0-11.2z "+
 		"M19 5a10 10 0 0 1 0 14l1.4 1.4a12 12 0 0 0 0-16.8z M5 5a10 10 0 0 0 0 14l-1.4 1.4a12 12 0 0 1 0-16.8z")
-	WalletIcon = svg("wallet", "M4 7h16a2 2 0 0 1 2 2v9a2 2 0 0 1-2 2H4a2 2 0 0 1-2-2V9a2 2 0 0 1 2-2z M17 11.7a1.8 1.8 0 0 0 0 3.6a1.8 1.8 0 0 0 0-3.6z M5 5.8L17 2.6l1 3.2z")
+	WalletIcon = svg("wallet", "M4 7h16a2 2 0 0 1 2 2v9a2 2 0 0 1-2 2H4a2 2 0 0 1-2-2V9a2 2 0 0 1 2-2z "+
+		"M17 11.7a1.8 1.8 0 0 0 0 3.6a1.8 1.8 0 0 0 0-3.6z M5 5.8L17 2.6l1 3.2z")
 )
 
 func svg(name, path string) fyne.Resource {
@@ -67,7 +69,8 @@ func (i *Icon) CreateRenderer() fyne.WidgetRenderer {
 // Disc returns an icon on a round fill that goes with its colour.
 func Disc(side float32, icon fyne.Resource, c Colour) *Panel {
 	p := NewPanel(Tint, side/4, side/4, NewIcon(icon, c, side/2))
-	if p.Radius = side / 2; c == Caution || c == Danger {
+	p.Radius = side / 2
+	if c == Caution || c == Danger {
 		p.Fill = WarmTint
 	}
 	return p
@@ -125,7 +128,11 @@ func (c *Cover) CreateRenderer() fyne.WidgetRenderer {
 		}
 	}
 	paint()
-	return renderer{objects: these(fill, c.icon, c.format, picture), min: sized(0, 0), refresh: func() { paint(); fill.Refresh() }, layout: func(size fyne.Size) {
+	refresh := func() {
+		paint()
+		fill.Refresh()
+	}
+	return renderer{objects: these(fill, c.icon, c.format, picture), min: sized(0, 0), refresh: refresh, layout: func(size fyne.Size) {
 		fill.Resize(size)
 		line := c.format.style.lineHeight()
 		c.icon.Resize(size.SubtractWidthHeight(0, line))

@@ -6,8 +6,8 @@ import (
 	"fyne.io/fyne/v2/widget"
 )
 
-// IsEnter reports whether key is either of the Enter keys.
-func IsEnter(key *fyne.KeyEvent) bool { return key.Name == fyne.KeyReturn || key.Name == fyne.KeyEnter }
+// isEnter reports whether key is either of the Enter keys.
+func isEnter(key *fyne.KeyEvent) bool { return key.Name == fyne.KeyReturn || key.Name == fyne.KeyEnter }
 
 // focusedCanvas returns the canvas in which something has the focus, or nil.
 func focusedCanvas() fyne.Canvas {
@@ -19,8 +19,8 @@ func focusedCanvas() fyne.Canvas {
 	return nil
 }
 
-// PassKey gives the window a key that the focused widget has no use for. Fyne would drop it.
-func PassKey(key *fyne.KeyEvent) {
+// passKey gives the window a key that the focused widget has no use for. Fyne would drop it.
+func passKey(key *fyne.KeyEvent) {
 	if c := focusedCanvas(); c != nil && c.OnTypedKey() != nil {
 		c.OnTypedKey()(key)
 	}
@@ -59,7 +59,7 @@ func NewPassword(placeholder string) *Entry {
 func (e *Entry) TypedKey(key *fyne.KeyEvent) {
 	switch {
 	case IsBack(key):
-		PassKey(key)
+		passKey(key)
 	case key.Name == fyne.KeyDown && e.OnDown != nil:
 		e.OnDown()
 	default:
@@ -132,11 +132,11 @@ func (l *List) TypedKey(key *fyne.KeyEvent) {
 }
 
 func enterAsSpace(key *fyne.KeyEvent) *fyne.KeyEvent {
-	if IsEnter(key) {
+	if isEnter(key) {
 		return &fyne.KeyEvent{Name: fyne.KeySpace}
 	}
 	if IsBack(key) {
-		PassKey(key)
+		passKey(key)
 	}
 	return key
 }

@@ -48,9 +48,6 @@ func NewPage(maxWidth float32, anchor Anchor, child fyne.CanvasObject) *Page {
 // HeightFor implements Flowing. It is the height at which nothing scrolls.
 func (p *Page) HeightFor(width float32) float32 { return HeightFor(p.child, min(width, p.maxWidth)) }
 
-// ScrollToTop shows the start of the page.
-func (p *Page) ScrollToTop() { p.scroll.ScrollToTop() }
-
 // TypedKey scrolls for the arrows and the paging keys.
 func (p *Page) TypedKey(key *fyne.KeyEvent) {
 	by := map[fyne.KeyName]float32{fyne.KeyUp: -48, fyne.KeyDown: 48}[key.Name] + screenfuls[key.Name]*p.Size().Height
@@ -103,7 +100,7 @@ func (m *Modal) inner() fyne.CanvasObject { return m.card }
 
 // CreateRenderer implements fyne.Widget.
 func (m *Modal) CreateRenderer() fyne.WidgetRenderer {
-	scrim := canvas.NewRectangle(resolve(Scrim))
+	scrim := canvas.NewRectangle(resolve(scrimColour))
 	layout := func(size fyne.Size) {
 		const margin = 8
 		scrim.Resize(size)
@@ -116,7 +113,7 @@ func (m *Modal) CreateRenderer() fyne.WidgetRenderer {
 		Place(m.card, (size.Width-width)/2, y, width, height)
 	}
 	return renderer{objects: these(scrim, m.card), min: sized(0, 0), layout: layout, refresh: func() {
-		scrim.FillColor = resolve(Scrim)
+		scrim.FillColor = resolve(scrimColour)
 		layout(m.Size())
 		m.card.Refresh()
 	}}

@@ -60,7 +60,8 @@ func (p *Panel) CreateRenderer() fyne.WidgetRenderer {
 	paint := func() {
 		fill.FillColor, fill.CornerRadius, fill.Hidden = resolve(p.Fill), p.Radius, p.Fill == Clear
 		mark.FillColor, mark.StrokeColor = resolve(theme.ColorNameHover), resolve(Clear)
-		if mark.CornerRadius, mark.Hidden = p.Radius, !p.hovered && !p.focused; p.focused {
+		mark.CornerRadius, mark.Hidden = p.Radius, !p.hovered && !p.focused
+		if p.focused {
 			mark.StrokeColor = resolve(Ink)
 		}
 	}
@@ -124,9 +125,9 @@ func (t *Tile) TypedRune(rune) {}
 
 // TypedKey implements fyne.Focusable.
 func (t *Tile) TypedKey(key *fyne.KeyEvent) {
-	if key.Name == fyne.KeySpace || IsEnter(key) {
+	if key.Name == fyne.KeySpace || isEnter(key) {
 		t.Tapped(nil)
 	} else {
-		PassKey(key)
+		passKey(key)
 	}
 }

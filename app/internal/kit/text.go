@@ -3,6 +3,7 @@ package kit
 import (
 	"cmp"
 	"math"
+	"slices"
 	"strings"
 
 	"fyne.io/fyne/v2"
@@ -67,12 +68,29 @@ type Text struct {
 // Value returns the text, before it is wrapped or shortened.
 func (t *Text) Value() string { return t.value }
 
+// Shortened reports whether the text, at its present size, ends in an ellipsis or has a word broken over two lines.
+func (t *Text) Shortened() bool {
+	return !slices.Equal(strings.Fields(strings.Join(t.wrapped(t.Size().Width), " ")), strings.Fields(t.value))
+}
+
+// SetMax changes how many lines the text may take.
+func (t *Text) SetMax(lines int) {
+	if lines != t.style.Lines {
+		t.style.Lines, t.lines = lines, nil
+		t.Refresh()
+	}
+}
+
+// Lines returns how many lines the text takes at a width.
+func (t *Text) Lines(width float32) int { return len(t.wrapped(width)) }
+
 // Set changes the text. If its size may change, refresh its container too.
 func (t *Text) Set(value string) { t.SetIn(value, t.style.Colour) }
 
 // SetIn changes the text and its colour.
 func (t *Text) SetIn(value string, c Colour) {
-	if value = plain.Line(value); value != t.value || c != t.style.Colour {
+	value = plain.Line(value)
+	if value != t.value || c != t.style.Colour {
 		t.value, t.style.Colour, t.lines = value, c, nil
 		t.Refresh()
 	}
@@ -108,7 +126,8 @@ func (s Style) wrap(text string, width float32) (lines []string) {
 	}
 	for state := -1; text != "" && (s.Lines == 0 || len(lines) < s.Lines); {
 		var word string
-		if word, text, _, state = uniseg.FirstLineSegmentInString(text, state); s.width(strings.TrimRight(word, " ")) <= width {
+		word, text, _, state = uniseg.FirstLineSegmentInString(text, state)
+		if s.width(strings.TrimRight(word, " ")) <= width {
 			add(word)
 			continue
 		}
@@ -129,7 +148,8 @@ func (s Style) wrap(text string, width float32) (lines []string) {
 func (s Style) shorten(text string, width float32) string {
 	end, room := 0, width-s.width("…")
 	for letters := uniseg.NewGraphemes(text); letters.Next(); {
-		if room -= s.width(letters.Str()); room < 0 {
+		room -= s.width(letters.Str())
+		if room < 0 {
 			break
 		}
 		_, end = letters.Positions()

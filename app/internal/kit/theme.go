@@ -16,35 +16,35 @@ type Colour = fyne.ThemeColorName
 
 // The colours. Each of text has a contrast of at least 4.5 on the fills that it is used on.
 const (
-	Clear      Colour = ""
-	Background        = theme.ColorNameBackground
-	Ink               = theme.ColorNameForeground
-	Accent            = theme.ColorNamePrimary
-	OnAccent          = theme.ColorNameForegroundOnPrimary
-	Danger            = theme.ColorNameError
-	Caution           = theme.ColorNameWarning
-	Rule              = theme.ColorNameSeparator
-	Muted      Colour = "muted"
-	Surface    Colour = "surface"
-	Tint       Colour = "tint"
-	WarmTint   Colour = "warmTint"
-	Scrim      Colour = "scrim"
+	Clear       Colour = ""
+	Background         = theme.ColorNameBackground
+	Ink                = theme.ColorNameForeground
+	Accent             = theme.ColorNamePrimary
+	OnAccent           = theme.ColorNameForegroundOnPrimary
+	Danger             = theme.ColorNameError
+	Caution            = theme.ColorNameWarning
+	Rule               = theme.ColorNameSeparator
+	Muted       Colour = "muted"
+	Surface     Colour = "surface"
+	Tint        Colour = "tint"
+	WarmTint    Colour = "warmTint"
+	scrimColour Colour = "scrim"
 )
 
 // palette has each colour as 0xRRGGBBAA, light then dark.
 var palette = map[Colour][2]uint32{
-	Background: {0xf5f4efff, 0x121716ff},
-	Surface:    {0xffffffff, 0x1e2625ff},
-	Ink:        {0x1b2421ff, 0xe8eeecff},
-	Muted:      {0x59655fff, 0x9fada9ff},
-	Accent:     {0x0a7365ff, 0x55d3b7ff},
-	OnAccent:   {0xffffffff, 0x06231eff},
-	Tint:       {0xdaeee8ff, 0x183d36ff},
-	WarmTint:   {0xfcebc8ff, 0x40321aff},
-	Danger:     {0xb3261eff, 0xff9a90ff},
-	Caution:    {0x8a5300ff, 0xf2be62ff},
-	Rule:       {0xdfdfd7ff, 0x323d3bff},
-	Scrim:      {0x10181670, 0x000000a8},
+	Background:  {0xf5f4efff, 0x121716ff},
+	Surface:     {0xffffffff, 0x1e2625ff},
+	Ink:         {0x1b2421ff, 0xe8eeecff},
+	Muted:       {0x59655fff, 0x9fada9ff},
+	Accent:      {0x0a7365ff, 0x55d3b7ff},
+	OnAccent:    {0xffffffff, 0x06231eff},
+	Tint:        {0xdaeee8ff, 0x183d36ff},
+	WarmTint:    {0xfcebc8ff, 0x40321aff},
+	Danger:      {0xb3261eff, 0xff9a90ff},
+	Caution:     {0x8a5300ff, 0xf2be62ff},
+	Rule:        {0xdfdfd7ff, 0x323d3bff},
+	scrimColour: {0x10181670, 0x000000a8},
 
 	theme.ColorNameHover:             {0x1b242114, 0xffffff14},
 	theme.ColorNameFocus:             {0x0a736540, 0x55d3b740},

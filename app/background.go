@@ -11,10 +11,10 @@ import (
 )
 
 const (
-	// calm keeps a burst of changes from redrawing the window for each.
-	calm = 100 * time.Millisecond
-	// Progress and the battery change without a word, so they are looked at this often.
-	often, seldom = 500 * time.Millisecond, 5 * time.Second
+	// redrawGap keeps a burst of changes from redrawing the window for each.
+	redrawGap = 100 * time.Millisecond
+	// The device signals neither progress nor the battery, so they are polled.
+	pollFast, pollSlow = 500 * time.Millisecond, 5 * time.Second
 )
 
 // later runs f on the window's goroutine, unless ctx has ended by then. Any goroutine may call it.
@@ -36,7 +36,7 @@ func background[T any](ctx context.Context, u *ui, work func(context.Context) (T
 
 type nothing struct{}
 
-// attempt is background for work whose only news is failure, which a toast tells.
+// attempt is background for work with no result. A failure is shown in a toast.
 func (u *ui) attempt(ctx context.Context, work func(context.Context) error) {
 	background(ctx, u, func(ctx context.Context) (nothing, error) { return nothing{}, work(ctx) }, func(_ nothing, err error) {
 		if err != nil {
@@ -45,10 +45,10 @@ func (u *ui) attempt(ctx context.Context, work func(context.Context) error) {
 	})
 }
 
-// inTurn is attempt for changes that must be made in the order they were asked for.
-func (s *session) inTurn(work func(context.Context) error) {
-	before, done := s.lastTurn, make(chan struct{})
-	s.lastTurn = done
+// inOrder is attempt for changes that must be made in the order they were asked for.
+func (s *session) inOrder(work func(context.Context) error) {
+	before, done := s.lastInOrder, make(chan struct{})
+	s.lastInOrder = done
 	s.attempt(s.ctx, func(ctx context.Context) error {
 		defer close(done)
 		if before != nil {
@@ -76,6 +76,7 @@ func (f *feed) reload() {
 
 // follow calls load in the background after each change in the device, and at
 // least once in every period. Whenever the result is new, it calls show.
+// While nobody sees the window it does nothing, and sets no timer.
 func follow[T any](ctx context.Context, u *ui, device *node.Node, period time.Duration, load func(context.Context) (T, error), show func(T, error)) *feed {
 	f := &feed{wake: make(chan struct{}, 1)}
 	f.stale.Store(true)
@@ -84,16 +85,21 @@ func follow[T any](ctx context.Context, u *ui, device *node.Node, period time.Du
 		defer stop()
 		var shown T
 		var shownErr string
-		for ctx.Err() == nil {
-			if !f.resting.Load() {
-				stale := f.stale.Swap(false)
-				if data, err := load(ctx); stale || fmt.Sprint(err) != shownErr || !reflect.DeepEqual(data, shown) {
-					shown, shownErr = data, fmt.Sprint(err)
-					u.later(ctx, func() { show(data, err) })
+		for u.seen.wait(ctx) {
+			if f.resting.Load() {
+				select {
+				case <-f.wake:
+				case <-ctx.Done():
 				}
+				continue
 			}
-			if !f.sleep(ctx, calm, nil) {
-				f.sleep(ctx, period-calm, changed)
+			stale := f.stale.Swap(false)
+			if data, err := load(ctx); stale || fmt.Sprint(err) != shownErr || !reflect.DeepEqual(data, shown) {
+				shown, shownErr = data, fmt.Sprint(err)
+				u.later(ctx, func() { show(data, err) })
+			}
+			if !sleep(ctx, redrawGap, nil, f.wake) {
+				sleep(ctx, period-redrawGap, changed, f.wake)
 			}
 		}
 	})
@@ -101,12 +107,12 @@ func follow[T any](ctx context.Context, u *ui, device *node.Node, period time.Du
 }
 
 // sleep reports whether it was cut short.
-func (f *feed) sleep(ctx context.Context, d time.Duration, changed <-chan struct{}) bool {
+func sleep(ctx context.Context, d time.Duration, changed, wake <-chan struct{}) bool {
 	select {
 	case <-time.After(d):
 		return false
 	case <-ctx.Done():
-	case <-f.wake:
+	case <-wake:
 	case <-changed:
 	}
 	return true
