@@ -1,5 +1,8 @@
 version: "2"
 
+run:
+  build-tags: [compat, browser]
+
 linters:
   default: standard
   enable:
@@ -47,20 +50,48 @@ linters:
             - {pkg: "database/sql", desc: "p2p knows no SQL"}
             - {pkg: "passalong/ledger", desc: "p2p knows no money"}
             - {pkg: "passalong/pricing", desc: "p2p knows no money"}
-        below-the-node:
-          files: ["**/cache/**", "**/pricing/**", "**/p2p/**", "**/ledger/**", "**/sim/**", "**/internal/protocol/content/**", "**/internal/provider/**", "**/internal/system/platform/**", "!$test"]
+        text:
+          files: ["**/internal/text/**", "!$test"]
+          list-mode: lax
+          allow: [passalong/internal/text/]
           deny:
-            - {pkg: "passalong/internal/device/node", desc: "imports run one way"}
-            - {pkg: "passalong/internal/cli", desc: "imports run one way"}
-            - {pkg: "passalong/app", desc: "imports run one way"}
-            - {pkg: "fyne.io", desc: "only the app draws"}
-        node:
-          files: ["**/internal/device/node/**", "!$test"]
+            - {pkg: "passalong/", desc: "text imports nothing above it"}
+        system:
+          files: ["**/internal/system/**", "!$test"]
+          list-mode: lax
+          allow: [passalong/internal/system/, passalong/internal/text/]
           deny:
-            - {pkg: "passalong/internal/provider$", desc: "a device knows only the provider's client"}
+            - {pkg: "passalong/", desc: "system imports nothing above it"}
+        shared-by-both-sides:
+          files: ["**/internal/protocol/**", "**/cache/**", "**/pricing/*.go", "**/p2p/*.go", "**/ledger/*.go", "**/sim/**", "!$test"]
+          deny:
+            - {pkg: "passalong/internal/device", desc: "this serves both a device and a provider"}
+            - {pkg: "passalong/internal/provider", desc: "this serves both a device and a provider"}
+        device:
+          files: ["**/internal/device/**", "!$test"]
+          deny:
+            - {pkg: "passalong/internal/provider", desc: "a device knows its provider only through protocol"}
+            - {pkg: "passalong/sim", desc: "a device needs no simulator"}
+        device-parts:
+          files: ["**/internal/device/**", "!**/internal/device/control/**", "!**/internal/device/reader/**", "!$test"]
+          deny:
+            - {pkg: "passalong/internal/device/node", desc: "node wires the parts, and no part climbs back into it"}
+        provider:
+          files: ["**/internal/provider/**", "!$test"]
+          deny:
+            - {pkg: "passalong/internal/device", desc: "a provider knows devices only through protocol"}
+        window:
+          files: ["**/app/*.go", "**/app/internal/kit/*.go", "!$test"]
+          deny:
+            - {pkg: "passalong/internal/provider", desc: "only cli, demo and tests know both sides"}
+        below-the-front-ends:
+          files: ["**/internal/device/**", "**/internal/provider/**", "**/internal/protocol/**", "**/internal/system/**", "**/internal/text/**",
+                  "**/cache/**", "**/pricing/*.go", "**/p2p/*.go", "**/ledger/*.go", "**/sim/**", "!$test"]
+          deny:
             - {pkg: "passalong/internal/cli", desc: "imports run one way"}
+            - {pkg: "passalong/internal/demo", desc: "imports run one way"}
+            - {pkg: "passalong/internal/testkit", desc: "it is for tests"}
             - {pkg: "passalong/app", desc: "imports run one way"}
-            - {pkg: "passalong/sim", desc: "imports run one way"}
             - {pkg: "fyne.io", desc: "only the app draws"}
         driver:
           files: ["**/app/**", "**/internal/**", "!**/main_driver.go"] # a checkout may be named app

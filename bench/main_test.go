@@ -12,6 +12,7 @@ import (
 	"text/tabwriter"
 	"time"
 
+	"passalong/internal/testkit/release"
 	"passalong/internal/testkit/rig"
 	"passalong/internal/testkit/testenv"
 )
@@ -30,7 +31,7 @@ func TestMain(m *testing.M) {
 		roles[os.Args[1]](os.Args[2:])
 		return
 	}
-	status := rig.Main(m)
+	status := rig.Main(m, release.Latest())
 	printTable("Work\tPassalong\tRival\tRatio\tMust\tAim\t", ratios)
 	printTable("Work\tMeasured\tLimit\t", figures)
 	os.Exit(status)

@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"passalong/internal/testkit/release"
 	"passalong/internal/testkit/rig"
 	"passalong/internal/testkit/testenv"
 )
@@ -72,11 +73,17 @@ func BenchmarkLoopback(b *testing.B) {
 	const size, megabytes = 1024 * mib, 1024 * mib / 1e6
 	p := loopback(b)
 	item := p.Publish(size)
+	released := rig.NewProviderOf(b, rig.Released(release.Latest()).Binary, p.Host, "127.0.0.1")
+	releasedItem := released.Publish(size)
 	var peak int64
-	seconds := race(b, 5, sale(p, p.Host, item, &peak, holder(p, p.Host, item)),
-		rival(b, "stream", item, p.Host, p.Host, ""), rival(b, "bitswap", item, p.Host, p.Host, ""))
+	seconds := race(b, 5,
+		sale(p, p.Host, item, &peak, holder(p, p.Host, item)),
+		rival(b, "stream", item, p.Host, p.Host, ""),
+		rival(b, "bitswap", item, p.Host, p.Host, ""),
+		sale(released, p.Host, releasedItem, new(int64), holder(released, p.Host, releasedItem)))
 	compare(b, "get of 1 GiB on loopback", megabytes/seconds[0], "bare libp2p stream", megabytes/seconds[1], "MB/s", goal{0.9, 1.5})
 	compare(b, "the same", megabytes/seconds[0], "Bitswap", megabytes/seconds[2], "MB/s", goal{1.25, 2})
+	compare(b, "the same", megabytes/seconds[0], "release "+release.Latest().String(), megabytes/seconds[3], "MB/s", goal{must: 1, aim: 1.1})
 	figure(b, "get of 1 GiB: most resident memory at either end", float64(peak)/1e6, "MB", 100)
 }
 

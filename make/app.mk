@@ -8,12 +8,12 @@ run:
 		*) exit 1 ;; \
 	esac
 
-# dist/passalong.apk, where an Android SDK and NDK are installed.
+# Signed APKs in dist/, where an Android SDK and NDK are installed.
 android:
 	@make/android
 
-# Redraws docs/images from the real window. ALL names a folder for pictures of every screen.
-screenshots: build build-mobile
+# Redraws docs/images from the real window and pages. ALL names a folder for pictures of every screen.
+screenshots: build build-mobile page-pictures
 	make/screenshots $(ALL)
 
 # The window with a phone's touch driver, on this computer.

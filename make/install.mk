@@ -16,6 +16,7 @@ install: build
 	$(call put,755,bin/passalong,$(DESTDIR)$(PREFIX)/bin/passalong)
 	$(call put,644,packaging/passalong.desktop,$(SHARE)/applications/passalong.desktop)
 	$(call put,644,Icon.png,$(SHARE)/icons/hicolor/512x512/apps/passalong.png)
+	@[ -n "$(DESTDIR)" ] || ! command -v update-desktop-database >/dev/null || update-desktop-database "$(SHARE)/applications"
 	$(completions)
 
 install-cli: cli

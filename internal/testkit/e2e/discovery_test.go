@@ -109,10 +109,7 @@ func TestIsolatedClientsUseTheOriginAndDoctorSaysWhy(t *testing.T) {
 	if got := buyer.Save(item); got.Origin != item.SealedSize {
 		t.Errorf("got %+v", got)
 	}
-	checks := map[string]string{}
-	for _, c := range rig.JSON[[]struct{ Check, Status, Detail, Next string }](t, buyer.Run("doctor")) {
-		checks[c.Check] = c.Status + ": " + c.Detail + " " + c.Next
-	}
+	checks := doctor(buyer.Device)
 	for name, want := range map[string]string{
 		"interfaces": "ok", "multicast": "warning", "neighbours": "client isolation", "provider": "ok", "clock": "ok", "disk": "is free", "books": "ok",
 	} {

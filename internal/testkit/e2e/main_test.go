@@ -3,9 +3,12 @@
 package e2e
 
 import (
+	"flag"
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
+	"strconv"
 	"syscall"
 	"testing"
 
@@ -20,6 +23,8 @@ func TestMain(m *testing.M) {
 		fmt.Fprintln(os.Stderr, execWithoutNetlink(os.Args[2:]))
 		os.Exit(1)
 	}
+	// Most of these tests wait for timeouts, so more of them than there are cores can run at once.
+	_ = flag.Set("test.parallel", strconv.Itoa(max(4, runtime.GOMAXPROCS(0))))
 	os.Exit(rig.Main(m))
 }
 
@@ -32,13 +37,15 @@ const (
 // A school is a provider on a LAN.
 type school struct {
 	*rig.Provider
-	lan *rig.LAN
+	lan  *rig.LAN
+	link *rig.Port // the provider's
 }
 
 func newSchool(t *testing.T) school {
 	t.Parallel()
 	lan, host := rig.NewLAN(t), rig.NewHost(t)
-	return school{rig.NewProvider(t, host, lan.Plug(t, host).IP), lan}
+	link := lan.Plug(t, host)
+	return school{Provider: rig.NewProvider(t, host, link.IP), lan: lan, link: link}
 }
 
 // A pupil is a device on the school's LAN.

@@ -4,10 +4,12 @@ package e2e
 
 import (
 	"flag"
+	"fmt"
 	"io/fs"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -21,7 +23,11 @@ var (
 	seed  = flag.Uint64("seed", 1, "chooses what TestSoak does, and when")
 )
 
-const soakLimit = 15 * time.Minute
+// The operator's steps, counted in kills. Each round has a backup, and later a restore of it.
+const (
+	publishEvery, refundEvery  = 4, 8
+	round, backUpAt, restoreAt = 50, 2, 17
+)
 
 // A soak is a market in which something breaks several times a second.
 type soak struct {
@@ -30,11 +36,52 @@ type soak struct {
 	pupils []pupil
 	items  []rig.Item
 	errand map[*rig.Device]*rig.Process // a device's running command
-	bought map[*rig.Device]map[string]bool
 	cut    *rig.Port
 	saved  string
+	credit int64 // of each device, beyond its first funds
 
-	killed, inTransfer, ofProvider, cuts int
+	orders   map[purchase][]*rig.Process // each "buy" that was started
+	refunded map[purchase]bool
+	backup   string
+	backedUp int // how many items it has
+
+	killed, inTransfer, ofProvider, inCrowd, cuts, restores int
+}
+
+type purchase struct{ account, item string }
+
+// confirmed reports whether a device was told that it had bought an item.
+func (s *soak) confirmed(p purchase) bool {
+	return slices.ContainsFunc(s.orders[p], func(buy *rig.Process) bool { return buy.Ended() && buy.Wait().Status == 0 })
+}
+
+// refund gives back the price of one purchase, if the books have any.
+func (s *soak) refund() {
+	for _, i := range s.random.Perm(len(s.pupils) * len(s.items)) {
+		p := purchase{account: s.pupils[i%len(s.pupils)].Account, item: s.items[i/len(s.pupils)].ID}
+		if s.confirmed(p) && s.Try("refund", p.account, p.item).Status == 0 { // a restore may have lost it for now
+			s.refunded[p] = true
+			return
+		}
+	}
+}
+
+// operate does what an operator would, once for each kill.
+func (s *soak) operate() {
+	if s.killed%refundEvery == 0 {
+		s.refund()
+	}
+	switch s.killed % round {
+	case backUpAt:
+		s.backup, s.backedUp = filepath.Join(s.T.TempDir(), "backup.tar"), len(s.items)
+		s.Run("backup", s.backup)
+	case restoreAt:
+		s.Run("restore", s.backup)
+		for _, item := range s.items[s.backedUp:] {
+			s.Run("publish", "--price", amount(price), item.Path)
+		}
+		s.restores++
+	}
 }
 
 // step keeps every device busy with an order, a download or a settlement.
@@ -45,14 +92,61 @@ func (s *soak) step() {
 		}
 		item := s.items[len(s.items)-1-s.random.IntN(min(len(s.items), 4))]
 		switch roll := s.random.IntN(10); {
-		case !s.bought[p.Device][item.ID] || roll == 0:
-			s.bought[p.Device][item.ID] = true
-			s.errand[p.Device] = p.Start("buy", item.ID)
+		case s.orders[purchase{account: p.Account, item: item.ID}] == nil || roll == 0:
+			s.buy(p, item)
 		case roll == 1:
 			s.errand[p.Device] = p.Start("settle")
 		default:
-			s.errand[p.Device] = p.Start("get", item.ID, "-o", filepath.Join(s.saved, item.ID), "--force")
+			s.get(p, item)
 		}
+	}
+}
+
+// publish puts an item on sale, and has all devices drop what they are doing to fetch it together.
+func (s *soak) publish() {
+	item := s.Publish(1 + s.random.Int64N(4*mib))
+	s.items = append(s.items, item)
+	crowd := slices.DeleteFunc(slices.Clone(s.pupils), func(p pupil) bool { return p.port == s.cut })
+	for _, p := range crowd {
+		if running := s.errand[p.Device]; running != nil {
+			running.Kill()
+		}
+		s.buy(p, item)
+	}
+	for _, p := range crowd {
+		s.errand[p.Device].Wait()
+	}
+	for _, p := range crowd {
+		s.get(p, item)
+	}
+}
+
+func amount(millionths int64) string { return fmt.Sprintf("%.2f", float64(millionths)/1e6) }
+
+func (s *soak) buy(p pupil, item rig.Item) {
+	order := purchase{account: p.Account, item: item.ID}
+	s.errand[p.Device] = p.Start("buy", item.ID)
+	s.orders[order] = append(s.orders[order], s.errand[p.Device])
+}
+
+func (s *soak) get(p pupil, item rig.Item) {
+	s.errand[p.Device] = p.Start("get", item.ID, "-o", filepath.Join(s.saved, item.ID), "--force")
+}
+
+// countDownloads notes whether a device is killed during a download, and during one that a crowd shares.
+func (s *soak) countDownloads() {
+	fetchers, most := map[string]int{}, 0
+	for _, p := range s.pupils {
+		for _, part := range parts(p.Device) {
+			fetchers[filepath.Base(part)]++
+			most = max(most, fetchers[filepath.Base(part)])
+		}
+	}
+	if most > 0 {
+		s.inTransfer++
+	}
+	if most > 1 {
+		s.inCrowd++
 	}
 }
 
@@ -71,12 +165,7 @@ func (s *soak) breakSomething() {
 		s.Serve()
 		s.killed, s.ofProvider = s.killed+1, s.ofProvider+1
 	default:
-		for _, p := range s.pupils {
-			if len(parts(p.Device)) > 0 {
-				s.inTransfer++
-				break
-			}
-		}
+		s.countDownloads()
 		victim.Server.Kill()
 		s.errand[victim.Device].Kill() // it may have found the folder free
 		victim.Serve()
@@ -87,26 +176,33 @@ func (s *soak) breakSomething() {
 func TestSoak(t *testing.T) {
 	s := &soak{
 		school: newSchool(t), random: rand.New(rand.NewPCG(*seed, 0)), saved: t.TempDir(),
-		errand: map[*rig.Device]*rig.Process{}, bought: map[*rig.Device]map[string]bool{},
+		errand: map[*rig.Device]*rig.Process{}, orders: map[purchase][]*rig.Process{}, refunded: map[purchase]bool{},
+		credit: int64(*kills/publishEvery+1) * price, // nobody runs out, however long it lasts
 	}
+	s.link.Limit(t, "40mbit") // so that downloads overlap
 	for range 4 {
 		p := s.newPupil()
 		p.Run("config", "upload_limit", "4MB")
 		p.Run("config", "cache_size", "12MB")
 		p.Run("config", "policy", "lru")
+		s.Run("credit", p.Account, amount(s.credit))
 		p.Serve()
-		s.pupils, s.bought[p.Device] = append(s.pupils, p), map[string]bool{}
+		s.pupils = append(s.pupils, p)
 	}
 	start := time.Now()
 	for pace := time.NewTicker(25 * time.Millisecond); s.killed < *kills; <-pace.C {
-		if time.Since(start) > soakLimit {
-			t.Fatalf("only %d kills in %s", s.killed, soakLimit)
+		if len(s.items) <= s.killed/publishEvery {
+			s.publish()
 		}
-		if len(s.items) <= s.killed/4 {
-			s.items = append(s.items, s.Publish(1+s.random.Int64N(4*mib)))
-		}
-		if s.step(); s.random.IntN(10) == 0 {
+		s.step()
+		if before := s.killed; s.random.IntN(10) == 0 {
 			s.breakSomething()
+			if s.killed > before {
+				s.operate()
+				if s.killed%(2*round) == 0 {
+					t.Logf("%d kills in %s", s.killed, time.Since(start).Round(time.Second))
+				}
+			}
 		}
 	}
 	if s.cut != nil {
@@ -115,17 +211,28 @@ func TestSoak(t *testing.T) {
 	for _, running := range s.errand {
 		running.Kill()
 	}
-	purchases, earned := s.reckon(t)
-	t.Logf("%d kills (%d of the provider, %d of a device with a download under way in the market) and %d cut links in %s; %d purchases open; %d millionths of rebates paid",
-		s.killed, s.ofProvider, s.inTransfer, s.cuts, time.Since(start).Round(time.Second), purchases, earned)
+	s.link.Limit(t, "10gbit")
+	purchases, earned := s.checkOutcome(t)
+	if *kills >= restoreAt && (len(s.refunded) == 0 || s.restores == 0) || *kills >= 2*round && s.inCrowd == 0 {
+		t.Error("no refund, no restore or no kill in a crowd took place")
+	}
+	t.Logf("%d kills (%d of the provider, %d of a device with a download under way in the market, %d of those in a crowd) and %d cut links in %s",
+		s.killed, s.ofProvider, s.inTransfer, s.inCrowd, s.cuts, time.Since(start).Round(time.Second))
+	t.Logf("%d items published, %d refunds and %d restores; %d purchases open; %d millionths of rebates paid",
+		len(s.items), len(s.refunded), s.restores, purchases, earned)
 }
 
-// reckon checks the purchases, the books and the folders once the breaking has stopped.
-func (s *soak) reckon(t *testing.T) (purchases, earned int64) {
+// checkOutcome checks the purchases, the books and the folders once the breaking has stopped.
+func (s *soak) checkOutcome(t *testing.T) (purchases, earned int64) {
 	owns := map[*rig.Device]int64{}
 	for _, p := range s.pupils {
 		p.Run("config", "upload_limit", "0")
 		testenv.Eventually(t, "a settlement", func() bool { return p.Try("settle").Status == 0 })
+	}
+	refunds := map[string]int64{}
+	for p := range s.refunded { // a restore loses one that its device had not heard of, and the others count once
+		s.Try("refund", p.account, p.item)
+		refunds[p.account]++
 	}
 	for _, p := range s.pupils {
 		library := p.Run("library").Stdout
@@ -133,6 +240,8 @@ func (s *soak) reckon(t *testing.T) (purchases, earned int64) {
 			if strings.Contains(library, item.ID) {
 				p.Save(item)
 				owns[p.Device]++
+			} else if s.confirmed(purchase{account: p.Account, item: item.ID}) {
+				t.Errorf("%s has lost its purchase of %s", p.Dir, item.ID)
 			}
 		}
 		purchases += owns[p.Device]
@@ -155,7 +264,8 @@ func (s *soak) reckon(t *testing.T) (purchases, earned int64) {
 	}
 	for _, d := range devices {
 		status := d.Status()
-		if earned += status.Earned; status.Balance != theirs[d.Account] || status.Balance != funds-owns[d]*price+status.Earned || status.Pending != 0 {
+		earned += status.Earned
+		if status.Balance != theirs[d.Account] || status.Balance != funds+s.credit-(owns[d]-refunds[d.Account])*price+status.Earned || status.Pending != 0 {
 			t.Errorf("a device with %d purchases has %+v, and the provider says %d", owns[d], status, theirs[d.Account])
 		}
 		checkNoStrays(t, d.Dir)

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"passalong/internal/device/catalogdb"
 	"passalong/internal/device/wallet"
 	"passalong/internal/protocol/catalog"
 	"passalong/internal/protocol/client"
@@ -16,19 +17,11 @@ import (
 	"passalong/pricing"
 )
 
-// A Transport is a function that is a client.Transport.
-type Transport func(ctx context.Context, request []byte) ([]byte, error)
-
-// Exchange calls the function.
-func (f Transport) Exchange(ctx context.Context, request []byte) ([]byte, error) {
-	return f(ctx, request)
-}
-
 // Offline reaches nobody.
-var Offline = Transport(func(context.Context, []byte) ([]byte, error) { return nil, errors.New("no route") })
+var Offline = client.TransportFunc(func(context.Context, []byte) ([]byte, error) { return nil, errors.New("no route") })
 
 // Losing delivers each request, and loses its answer.
-func Losing(to client.Transport) Transport {
+func Losing(to client.Transport) client.TransportFunc {
 	return func(ctx context.Context, request []byte) ([]byte, error) {
 		_, err := to.Exchange(ctx, request)
 		return nil, errors.Join(err, errors.New("the answer was lost"))
@@ -44,7 +37,7 @@ func Key(seed uint64) ed25519.PrivateKey {
 // network and no cache. Its Must methods end the test on an error.
 type Device struct {
 	*wallet.Wallet
-	Catalog *catalog.Catalog
+	Catalog *catalogdb.Catalog
 	Key     ed25519.PrivateKey
 	Dir     string
 
@@ -68,7 +61,7 @@ func (s *Server) Blank(key ed25519.PrivateKey) *Device {
 	s.t.Helper()
 	d := &Device{Key: key, Dir: s.t.TempDir(), t: s.t, server: s}
 	d.Wallet = testenv.Must(wallet.Open(d.Dir, key))(s.t)
-	d.Catalog = testenv.Must(catalog.Open(filepath.Join(d.Dir, "catalog.db"), s.ID()))(s.t)
+	d.Catalog = testenv.Must(catalogdb.Open(filepath.Join(d.Dir, "catalog.db"), s.ID()))(s.t)
 	s.t.Cleanup(func() { testenv.Check(s.t, errors.Join(d.Close(), d.Catalog.Close())) })
 	return d
 }

@@ -10,8 +10,12 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"passalong/internal/protocol/ids"
 	"passalong/internal/provider"
+	"passalong/internal/provider/books"
+	"passalong/internal/provider/server"
 	"passalong/internal/testkit/testenv"
+	"passalong/ledger"
 	"passalong/pricing"
 )
 
@@ -22,7 +26,7 @@ type Server struct {
 	// URL is where it serves, once it has. It stays the same after Stop and Resume.
 	URL string
 	// Options are read by each Resume.
-	Options provider.ServeOptions
+	Options server.Options
 
 	t       testing.TB
 	stop    func()
@@ -91,9 +95,16 @@ func (s *Server) JoinLink() string { return s.LinkAt(s.URL).String() }
 // Sell publishes data as the file name. New data under the same name is a new version.
 func (s *Server) Sell(name string, data []byte, price pricing.Money) provider.Item {
 	s.t.Helper()
-	path := filepath.Join(s.t.TempDir(), name)
+	path := filepath.Join(s.t.TempDir(), "files", name)
+	testenv.Check(s.t, os.Mkdir(filepath.Dir(path), 0o700))
 	testenv.Check(s.t, os.WriteFile(path, data, 0o600))
-	return testenv.Must(s.Publish(s.t.Context(), provider.Publication{Price: price}, path))(s.t)[0].Item
+	pub := provider.Publication{Price: price, New: true}
+	for _, item := range testenv.Must(s.Items(s.t.Context()))(s.t) {
+		if item.Path == name {
+			pub.Replace, pub.New = string(item.ID), false
+		}
+	}
+	return testenv.Must(s.Publish(s.t.Context(), pub, path))(s.t)[0].Item
 }
 
 // Voucher issues one code.
@@ -102,8 +113,20 @@ func (s *Server) Voucher(amount pricing.Money) string {
 	return testenv.Must(s.Vouchers(s.t.Context(), amount, 1))(s.t)[0]
 }
 
+// Credit books a credit with no reference, and returns the balance.
+func (s *Server) Credit(ctx context.Context, account ids.Account, amount pricing.Money) (pricing.Money, error) {
+	booked, err := s.Book(ctx, books.Payment{Kind: ledger.Credit, Account: account, Amount: amount})
+	return booked.Balance, err
+}
+
+// Payout is Credit for a payout.
+func (s *Server) Payout(ctx context.Context, account ids.Account, amount pricing.Money) (pricing.Money, error) {
+	booked, err := s.Book(ctx, books.Payment{Kind: ledger.Payout, Account: account, Amount: amount})
+	return booked.Balance, err
+}
+
 // MustAudit fails the test unless the books pass their audit.
-func (s *Server) MustAudit() provider.Audited {
+func (s *Server) MustAudit() books.Audited {
 	s.t.Helper()
 	return testenv.Must(s.Audit(s.t.Context()))(s.t)
 }

@@ -11,10 +11,10 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
-	"strings"
 	"syscall"
 	"testing"
 
+	"passalong/internal/testkit/release"
 	"passalong/internal/testkit/testenv"
 )
 
@@ -26,10 +26,20 @@ const (
 // outside says why the tests have no namespaces of their own, or is nil.
 var outside error
 
-// Main builds the binary, and runs the tests again inside new network, mount
-// and process namespaces, so that nothing outlives them. Where that is not
-// allowed they run in place, and those that need namespaces skip.
-func Main(m *testing.M) int {
+var released = map[release.Release]release.Build{}
+
+// Main builds today's binary and those of releases, and runs the tests again
+// inside new network, mount and process namespaces, so that nothing outlives them.
+// Where that is not allowed they run in place, and those that need namespaces skip.
+func Main(m *testing.M, releases ...release.Release) int {
+	for _, r := range releases {
+		build, err := r.Build()
+		if err != nil {
+			fmt.Fprintln(os.Stderr, "building a release:", err)
+			return 1
+		}
+		released[r] = build
+	}
 	if os.Getenv(insideVar) != "" {
 		outside = furnish()
 		return m.Run()
@@ -61,17 +71,20 @@ func build(dir string) error {
 	if os.Getenv(binaryVar) != "" {
 		return nil
 	}
-	root, err := exec.Command("go", "list", "-m", "-f", "{{.Dir}}", "passalong").Output()
+	root, err := release.Checkout()
 	if err != nil {
 		return err
 	}
 	path := filepath.Join(dir, "passalong")
 	cmd := exec.Command("go", "build", "-tags", "nogui", "-ldflags", "-s -w", "-o", path, ".")
-	cmd.Dir, cmd.Stderr = strings.TrimSpace(string(root)), os.Stderr
+	cmd.Dir, cmd.Stderr = root, os.Stderr
 	return errors.Join(cmd.Run(), os.Setenv(binaryVar, path), os.Setenv("PATH", os.Getenv("PATH")+":/usr/sbin:/sbin"))
 }
 
-// Binary returns the path of the real binary.
+// Released returns the build of a release that was given to [Main].
+func Released(r release.Release) release.Build { return released[r] }
+
+// Binary returns the path of today's binary.
 func Binary() string { return os.Getenv(binaryVar) }
 
 func unshared(name string, args ...string) *exec.Cmd {

@@ -20,6 +20,7 @@ type Party struct {
 	T      testing.TB
 	Host   *Host
 	Dir    string
+	Binary string // what its next command runs
 	Server *Process
 	prefix []string
 }
@@ -27,7 +28,7 @@ type Party struct {
 // Start begins a command of the party's, with --json.
 func (p *Party) Start(args ...string) *Process {
 	p.T.Helper()
-	return Start(p.T, p.Host.Command(slices.Concat([]string{Binary(), "--json", "--dir", p.Dir}, p.prefix, args)...))
+	return Start(p.T, p.Host.Command(slices.Concat([]string{p.Binary, "--json", "--dir", p.Dir}, p.prefix, args)...))
 }
 
 // Try runs a command that may fail.
@@ -58,8 +59,15 @@ type Provider struct {
 // NewProvider starts a provider on a host, at one of its addresses.
 func NewProvider(t testing.TB, h *Host, ip string) *Provider {
 	t.Helper()
-	p := &Provider{Party: Party{T: t, Host: h, Dir: filepath.Join(t.TempDir(), "provider"), prefix: []string{"provider"}}, URL: "http://" + ip + ":0"}
-	p.Run("init", "--name", "Harbour School")
+	return NewProviderOf(t, Binary(), h, ip)
+}
+
+// NewProviderOf is NewProvider for another binary than today's, or with more flags for "init".
+func NewProviderOf(t testing.TB, binary string, h *Host, ip string, flags ...string) *Provider {
+	t.Helper()
+	party := Party{T: t, Host: h, Dir: filepath.Join(t.TempDir(), "provider"), Binary: binary, prefix: []string{"provider"}}
+	p := &Provider{Party: party, URL: "http://" + ip + ":0"}
+	p.Run(append([]string{"init", "--name", "Harbour School"}, flags...)...)
 	p.Serve()
 	_, fingerprint, _ := strings.Cut(JSON[struct{ Link string }](t, p.Run("link")).Link, "#")
 	p.Link = p.URL + "#" + fingerprint
@@ -67,9 +75,10 @@ func NewProvider(t testing.TB, h *Host, ip string) *Provider {
 }
 
 // Serve starts the server, at the address that it had before.
-func (p *Provider) Serve() {
+func (p *Provider) Serve(flags ...string) {
 	p.T.Helper()
-	p.URL = JSON[struct{ URL string }](p.T, p.serve("--listen", strings.TrimPrefix(p.URL, "http://"))).URL
+	ready := p.serve(append([]string{"--listen", strings.TrimPrefix(p.URL, "http://")}, flags...)...)
+	p.URL = JSON[struct{ URL string }](p.T, ready).URL
 }
 
 // An Item is a published file.
@@ -101,14 +110,20 @@ type Device struct {
 }
 
 // NewDevice makes a device in dir, or in a new folder if that is "". On the
-// test's own host it keeps to loopback.
+// test's own host it keeps to loopback. It runs the provider's binary.
 func (p *Provider) NewDevice(h *Host, dir string) *Device {
+	p.T.Helper()
+	return p.NewDeviceOf(p.Binary, h, dir)
+}
+
+// NewDeviceOf is NewDevice for another binary than the provider's.
+func (p *Provider) NewDeviceOf(binary string, h *Host, dir string) *Device {
 	t := p.T
 	t.Helper()
 	if dir == "" {
 		dir = t.TempDir()
 	}
-	d := &Device{Party: Party{T: t, Host: h, Dir: dir}}
+	d := &Device{Party: Party{T: t, Host: h, Dir: dir, Binary: binary}}
 	if h.name == "" {
 		d.Run("config", "loopback", "true")
 	}

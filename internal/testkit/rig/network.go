@@ -115,3 +115,22 @@ func (p *Port) Limit(t testing.TB, rate string) {
 	testenv.Need(t, "tc")
 	p.host.Do(t, "tc", "qdisc", "replace", "dev", p.name, "root", "tbf", "rate", rate, "burst", "128kb", "latency", "50ms")
 }
+
+// Unplug takes the host's interface away, so that it has no route to the LAN.
+func (p *Port) Unplug(t testing.TB) { p.host.Do(t, "ip", "link", "delete", p.name) }
+
+// Name returns what the host calls its interface.
+func (p *Port) Name() string { return p.name }
+
+// WithoutIPv6 leaves the host only IPv4 on this LAN.
+func (p *Port) WithoutIPv6(t testing.TB) {
+	t.Helper()
+	p.host.Do(t, "sh", "-c", "echo 1 >/proc/sys/net/ipv6/conf/"+p.name+"/disable_ipv6")
+}
+
+// Filter adds a rule of nftables to what the host takes in or sends, by the hook "input" or "output".
+func (h *Host) Filter(t testing.TB, hook, rule string) {
+	t.Helper()
+	testenv.Need(t, "nft")
+	h.Do(t, "nft", fmt.Sprintf("add table inet rig; add chain inet rig %[1]s { type filter hook %[1]s priority 0; }; add rule inet rig %[1]s %[2]s", hook, rule))
+}

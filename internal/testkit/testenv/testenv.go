@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"testing"
 	"time"
 )
@@ -29,6 +30,24 @@ func Need(t testing.TB, programs ...string) {
 			Skip(t, name+" is not installed")
 		}
 	}
+}
+
+// dataVar names the variable that holds the folder of public data sets.
+const dataVar = "PASSALONG_TEST_DATA"
+
+// PublicData returns the path of a public file that the repository does not
+// hold. With no folder of such files it skips, even where every other test must run.
+func PublicData(t testing.TB, name, source string) string {
+	t.Helper()
+	dir := os.Getenv(dataVar)
+	if dir == "" {
+		t.Skipf("set %s to a folder that holds %s: %s", dataVar, name, source)
+	}
+	path := filepath.Join(dir, name)
+	if _, err := os.Stat(path); err != nil {
+		t.Skipf("%s lacks %s: %s", dir, name, source)
+	}
+	return path
 }
 
 // Eventually waits for a condition, and fails the test if a minute passes first.

@@ -1,0 +1,106 @@
+//go:build linux
+
+package e2e
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"passalong/internal/testkit/rig"
+	"passalong/internal/testkit/testenv"
+)
+
+// sell publishes a small file under a title, for 10.00.
+func sell(p *rig.Provider, title string) {
+	path := filepath.Join(p.T.TempDir(), title+".txt")
+	testenv.Check(p.T, os.WriteFile(path, []byte(title+p.URL), 0o600))
+	p.Run("publish", "--price", "10.00", path)
+}
+
+// twoProviders returns a device that has funds at a school and then at a shop, and the shop's fingerprint.
+func twoProviders(t *testing.T) (d *rig.Device, school, shop *rig.Provider, fingerprint string) {
+	school = onLoopback(t)
+	shop = rig.NewProvider(t, school.Host, "127.0.0.1")
+	sell(school, "Dune")
+	sell(shop, "Dune")
+	d = school.NewDevice(school.Host, "")
+	fingerprint = rig.JSON[struct{ Fingerprint string }](t, d.Run("join", shop.Link)).Fingerprint
+	code := rig.JSON[struct{ Codes []string }](t, shop.Run("voucher", "1000.00")).Codes[0]
+	if d.Try("redeem", code).Status != 1 {
+		t.Fatal("a bare code went to a provider that was guessed")
+	}
+	d.Run("redeem", code, "--provider", fingerprint)
+	return d, school, shop, fingerprint
+}
+
+func listed(d *rig.Device, args ...string) int {
+	d.T.Helper()
+	return len(rig.JSON[[]struct{ ID string }](d.T, d.Run(args...)))
+}
+
+func TestCommandsFindTheirProvider(t *testing.T) {
+	d, school, shop, fingerprint := twoProviders(t)
+	if r := d.Try("buy", "Dune"); r.Status != 1 || !strings.Contains(r.Stderr, "--provider") {
+		t.Fatalf("a title that both sell gave %+v", r)
+	}
+	d.Run("buy", "Dune", "--provider", fingerprint)
+	sell(shop, "Fresh")
+	d.Run("buy", "fresh")
+	d.Serve()
+	got := rig.JSON[rig.Got](t, d.Run("get", "Dune", "-o", t.TempDir()))
+	if text := string(testenv.Must(os.ReadFile(got.Path))(t)); text != "Dune"+shop.URL {
+		t.Errorf("the purchase holds %q", text)
+	}
+	if atShop := rig.JSON[rig.Status](t, d.Run("status", "--provider", fingerprint)); atShop.Balance != funds-2*price || d.Status().Balance != funds {
+		t.Errorf("the shop has %+v, and the school %+v", atShop, d.Status())
+	}
+
+	shop.Server.Stop(t)
+	shop.Dir = filepath.Join(t.TempDir(), "impostor")
+	shop.Run("init", "--name", "Harbour School")
+	shop.Serve()
+	if r := d.Try("join", shop.URL); r.Status != 1 || !strings.Contains(r.Stderr, "key has changed") {
+		t.Errorf("another key at the shop's address gave %+v", r)
+	}
+	if r := d.Run("catalog"); !strings.Contains(r.Stderr, "key has changed") || len(rig.JSON[[]struct{ ID string }](t, r)) != 1 {
+		t.Errorf("the school's catalogue is %+v", r)
+	}
+	checkBooks(school, d)
+}
+
+func TestAFurtherAccountOutlivesItsBooks(t *testing.T) {
+	d, _, shop, fingerprint := twoProviders(t)
+	d.Run("buy", "Dune", "--provider", fingerprint)
+	folder := filepath.Join(d.Dir, "providers", fingerprint)
+	testenv.Check(t, os.Remove(filepath.Join(folder, "books.db")))
+	if r := d.Run("library"); !strings.Contains(r.Stderr, "damaged") {
+		t.Errorf("the library does not say what it lacks: %+v", r)
+	}
+	d.Run("doctor", "--repair")
+	if listed(d, "library") != 1 {
+		t.Fatal("the repair did not bring the purchase back")
+	}
+
+	for _, name := range []string{"books.db", "provider.json"} {
+		testenv.Check(t, os.Remove(filepath.Join(folder, name)))
+	}
+	d.Run("status")
+	d.Run("join", shop.Link)
+	d.Run("settle", "--provider", fingerprint)
+	if listed(d, "library") != 1 {
+		t.Fatal("joining again did not bring the purchase back")
+	}
+
+	passphrase, backup := filepath.Join(t.TempDir(), "passphrase"), filepath.Join(t.TempDir(), "backup")
+	testenv.Check(t, os.WriteFile(passphrase, []byte("rivers run to the sea"), 0o600))
+	d.Run("backup", backup, "--passphrase-file", passphrase)
+	before := d.Run("providers").Stdout
+	d.Dir = t.TempDir()
+	d.Run("config", "loopback", "true")
+	d.Run("restore", backup, "--passphrase-file", passphrase)
+	if after := d.Run("providers").Stdout; after != before || listed(d, "library") != 1 {
+		t.Errorf("the accounts were %s, and are %s", before, after)
+	}
+}
