@@ -84,13 +84,16 @@ func Count[N int | int64](n N, noun string) string {
 	return strconv.FormatInt(int64(n), 10) + " " + noun
 }
 
-// Sentence gives s a capital letter and a full stop, unless it is empty.
+// Sentence gives s a full stop, unless it is empty, and a capital letter, unless it starts with a file's name.
 func Sentence(s string) string {
 	if s == "" {
 		return ""
 	}
 	if !strings.ContainsAny(s[len(s)-1:], ".?") {
 		s += "."
+	}
+	if word, _, _ := strings.Cut(s, " "); strings.ContainsAny(strings.TrimRight(word, ".,:"), `./\`) {
+		return s
 	}
 	first, size := utf8.DecodeRuneInString(s)
 	return string(unicode.ToUpper(first)) + s[size:]

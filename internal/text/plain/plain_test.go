@@ -34,3 +34,13 @@ func TestTextStaysText(t *testing.T) {
 		}
 	}
 }
+
+func TestASentenceKeepsTheSpellingOfAFilesName(t *testing.T) {
+	for text, want := range map[string]string{
+		"no, it is empty": "No, it is empty.", "done.": "Done.", "sent.csv, line 2: bad": "sent.csv, line 2: bad.", "books/atlas: missing": "books/atlas: missing.",
+	} {
+		if got := Sentence(text); got != want {
+			t.Errorf("Sentence(%q) = %q, want %q", text, got, want)
+		}
+	}
+}
