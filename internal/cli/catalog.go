@@ -11,7 +11,6 @@ import (
 	"passalong/internal/device/node"
 	"passalong/internal/protocol/catalog"
 	"passalong/internal/provider/describe"
-	"passalong/internal/text/lang"
 	"passalong/internal/text/plain"
 	"passalong/internal/text/problem"
 	"passalong/internal/text/units"
@@ -40,11 +39,7 @@ func languageTag(code string) (string, error) {
 	if tag, ok := describe.Language(code); ok {
 		return tag, nil
 	}
-	next := "write one such as en, sw or pt-BR"
-	if tag := lang.TagNamed(code); tag != "" {
-		next = "write --language " + tag
-	}
-	return "", problem.Usage(advise(fmt.Errorf("%.40q is not a language's code", code), next))
+	return "", problem.Usage(advise(fmt.Errorf("%.40q is not a language's code or name", code), "write one such as en, sw or pt-BR"))
 }
 
 // titleCell adds to a title what tells it from others, or else its collection.

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/language"
 
 	"passalong/internal/protocol/catalog"
+	"passalong/internal/text/lang"
 	"passalong/internal/text/plain"
 	"passalong/internal/text/problem"
 )
@@ -82,13 +83,16 @@ func (d *Description) clean(path string, raw Tags) Tags {
 	return t
 }
 
-// Language returns the BCP 47 tag for a code such as "eng" or "pt_BR". That of an unstated language is empty.
+// Language returns the BCP 47 tag for a code such as "eng" or "pt_BR", or a name such as "French". That of an unstated language is empty.
 func Language(code string) (tag string, ok bool) {
 	code = strings.TrimSpace(code)
 	if code == "" {
 		return "", true
 	}
 	parsed, err := language.All.Parse(code)
+	if err != nil {
+		parsed, err = language.All.Parse(lang.TagNamed(code))
+	}
 	if err != nil || len(parsed.String()) > catalog.MaxLanguage {
 		return "", false
 	}

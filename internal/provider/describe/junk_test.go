@@ -68,3 +68,11 @@ func TestEPUBsCoverIsFoundThoughItsLinkNamesAnotherFolder(t *testing.T) {
 		t.Error("it has no cover")
 	}
 }
+
+func TestALanguageIsKnownByItsCodeOrItsName(t *testing.T) {
+	for typed, want := range map[string]string{"pt_BR": "pt-BR", " FRENCH ": "fr", "español": "es", "Kiswahili": "sw", "ga": "ga", "Martian": ""} {
+		if got, ok := Language(typed); got != want || ok != (want != "") {
+			t.Errorf("Language(%q) = %q, %t, want %q", typed, got, ok, want)
+		}
+	}
+}

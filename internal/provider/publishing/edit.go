@@ -80,7 +80,7 @@ func (e Edit) check() error {
 	}
 	if e.Language != nil {
 		if _, ok := describe.Language(*e.Language); !ok {
-			return fmt.Errorf("%.40q is not a language's code, such as en, sw or pt-BR", *e.Language)
+			return fmt.Errorf("%.40q is not a language's code or name, such as en, pt-BR or Swahili", *e.Language)
 		}
 	}
 	faults := []error{
