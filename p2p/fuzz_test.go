@@ -27,7 +27,10 @@ func frames(t testing.TB, messages ...proto.Message) (data []byte) {
 func FuzzControl(f *testing.F) {
 	it := newItem(f, 1000)
 	h := start(f, it.holding())
-	other := start(f, Config{})
+	other, bystander := start(f, Config{}), start(f, Config{}, h)
+	bystander.mu.Lock()
+	stream := bystander.links[h.self].stream // the host's own tasks look at the stream of every link
+	bystander.mu.Unlock()
 	f.Add(frames(f,
 		&peerwire.Control{Presence: &peerwire.Presence{Name: "a", Sharing: true}, Summary: &peerwire.Summary{Added: []uint32{3, 1, 2}}},
 		&peerwire.Control{Summary: &peerwire.Summary{Added: make([]uint32, 70), Removed: []uint32{2}}},
@@ -36,7 +39,7 @@ func FuzzControl(f *testing.F) {
 		&peerwire.Control{Found: &peerwire.Found{Id: 7, Route: []string{string(other.self)}, Chunks: []byte{1}, Done: true}}))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		l := &link{
-			peer: other.self, reader: bufio.NewReader(bytes.NewReader(data)), wake: make(chan struct{}, 1),
+			peer: other.self, stream: stream, heard: time.Now(), reader: bufio.NewReader(bytes.NewReader(data)), wake: make(chan struct{}, 1),
 			messages: rate.NewLimiter(rate.Inf, 1), asks: rate.NewLimiter(rate.Inf, 1),
 		}
 		q := &lookup{hops: 2, waiting: map[Peer]bool{l.peer: true}, wake: make(chan struct{}, 1)}
