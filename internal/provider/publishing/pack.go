@@ -83,7 +83,7 @@ func (p *Publisher) pack(ctx context.Context, how Packing) (list []Packed, err e
 			how.Progress(done, total)
 		}
 		source := func(tree bool, offset, length int64) (io.ReadCloser, error) {
-			return p.store.Read(ctx, item.root, storage.Range{Tree: tree, Offset: offset, Length: length})
+			return p.store.Read(ctx, item.root, item.SealedSize, storage.Range{Tree: tree, Offset: offset, Length: length})
 		}
 		if list[i].Copied, err = w.AddItem(ctx, pack.Item{Root: item.root, Title: item.Title}, item.SealedSize, source); err != nil {
 			return nil, fmt.Errorf("packing %q: %w", item.Title, err)
@@ -109,7 +109,8 @@ func choosePacked(tx *sqldb.Tx, named map[ids.ItemID]bool, before []pack.Item) (
 	}
 	var item Packed
 	var withdrawn bool
-	err = tx.Get(`SELECT i.id, i.title, v.sealed_size, i.root, i.withdrawn FROM items i JOIN versions v ON v.root = i.root ORDER BY i.title, i.id`).Each(func() error {
+	err = tx.Get(`SELECT i.id, i.title, v.sealed_size, i.root, i.withdrawn
+		FROM items i JOIN versions v ON v.root = i.root ORDER BY i.title, i.id`).Each(func() error {
 		if named[item.ID] || !withdrawn && (len(named) == 0 || earlier[item.ID]) {
 			list = append(list, item)
 		}

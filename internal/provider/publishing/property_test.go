@@ -170,7 +170,7 @@ func (o *operator) check(published []publishing.Published) {
 		ctx := o.t.Context()
 		licence := testenv.Must(o.owner.LicenceFor(ctx, p.Root))(o.t)
 		sealed := testenv.Must(storage.Open(filepath.Join(o.Dir, "content"), ""))(o.t)
-		blob := testenv.Must(sealed.Read(ctx, p.Root, storage.Range{Length: p.SealedSize}))(o.t)
+		blob := testenv.Must(sealed.Read(ctx, p.Root, p.SealedSize, storage.Range{Length: p.SealedSize}))(o.t)
 		text := string(testenv.Must(io.ReadAll(testenv.Must(content.Unseal(blob, licence.Key))(o.t)))(o.t))
 		testenv.Check(o.t, blob.Close())
 

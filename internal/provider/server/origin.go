@@ -50,7 +50,7 @@ func (s *Server) Download(ctx context.Context, pass []byte, root ids.Root, tree 
 	if length >= 0 {
 		d.Length = min(length, d.Length)
 	}
-	body, err := s.store.Read(ctx, root, storage.Range{Tree: tree, Offset: offset, Length: d.Length})
+	body, err := s.store.Read(ctx, root, sealedSize, storage.Range{Tree: tree, Offset: offset, Length: d.Length})
 	if err != nil {
 		return nil, err
 	}

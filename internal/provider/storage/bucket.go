@@ -92,19 +92,32 @@ func (b *bucket) size(ctx context.Context, root ids.Root) (int64, error) {
 	return sealedSize(info.Size)
 }
 
-func (b *bucket) read(ctx context.Context, root ids.Root, offset, length int64) (io.ReadCloser, error) {
+func (b *bucket) read(ctx context.Context, root ids.Root, offset, length, fileSize int64) (io.ReadCloser, error) {
 	if length == 0 {
 		return http.NoBody, nil
-	}
-	var options minio.GetObjectOptions
-	if err := options.SetRange(offset, offset+length-1); err != nil {
-		return nil, err
 	}
 	if length >= longRange {
 		ctx = context.WithValue(ctx, streamKey{}, true)
 	}
+	var options minio.GetObjectOptions
+	whole := b.readsWhole(length, fileSize)
+	if !whole {
+		if err := options.SetRange(offset, offset+length-1); err != nil {
+			return nil, err
+		}
+	}
 	body, _, _, err := b.client.GetObject(ctx, b.name, b.key(root), options)
+	if err == nil && whole {
+		body, err = narrow(body, offset, length)
+	}
 	return body, b.explain(ctx, err)
+}
+
+// readsWhole reports whether a range is best cut from the whole object. Without TLS, a store may
+// send a whole object straight from its file, where it copies a range at under half the speed.
+func (b *bucket) readsWhole(length, fileSize int64) bool {
+	const mostWasted, wastedShare = 16 << 20, 100
+	return b.client.EndpointURL().Scheme == "http" && length >= longRange && fileSize-length <= min(length/wastedShare, mostWasted)
 }
 
 func (b *bucket) open(ctx context.Context, root ids.Root) (io.ReadCloser, int64, error) {
@@ -112,7 +125,7 @@ func (b *bucket) open(ctx context.Context, root ids.Root) (io.ReadCloser, int64,
 	if err != nil {
 		return nil, 0, err
 	}
-	file, err := b.read(ctx, root, 0, content.FileSize(size))
+	file, err := b.read(ctx, root, 0, content.FileSize(size), content.FileSize(size))
 	return file, size, err
 }
 

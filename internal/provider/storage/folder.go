@@ -41,7 +41,7 @@ type openRange struct {
 	io.Closer
 }
 
-func (f folder) read(_ context.Context, root ids.Root, offset, length int64) (io.ReadCloser, error) {
+func (f folder) read(_ context.Context, root ids.Root, offset, length, _ int64) (io.ReadCloser, error) {
 	file, err := os.Open(f.path(root))
 	if err != nil {
 		return nil, missingIfSo(err)

@@ -24,9 +24,9 @@ var ErrMissing = errors.New("the sealed content is missing or damaged")
 // A place holds the files of blobs.
 type place interface {
 	fmt.Stringer
-	// size returns the number of sealed bytes, and read opens a run of the file.
+	// size returns the number of sealed bytes, and read opens a run of a file of fileSize bytes.
 	size(context.Context, ids.Root) (int64, error)
-	read(ctx context.Context, root ids.Root, offset, length int64) (io.ReadCloser, error)
+	read(ctx context.Context, root ids.Root, offset, length, fileSize int64) (io.ReadCloser, error)
 	// open opens the whole file, and returns its number of sealed bytes.
 	open(context.Context, ids.Root) (io.ReadCloser, int64, error)
 	// put stores a file of size sealed bytes for good.
@@ -88,16 +88,12 @@ type Range struct {
 	Offset, Length int64
 }
 
-// Read opens a range of a blob.
-func (s *Store) Read(ctx context.Context, root ids.Root, r Range) (io.ReadCloser, error) {
+// Read opens a range of a blob that has size sealed bytes.
+func (s *Store) Read(ctx context.Context, root ids.Root, size int64, r Range) (io.ReadCloser, error) {
 	if r.Tree {
-		size, err := s.Size(ctx, root)
-		if err != nil {
-			return nil, err
-		}
 		r.Offset += size
 	}
-	return s.place.read(ctx, root, r.Offset, r.Length)
+	return s.place.read(ctx, root, r.Offset, r.Length, content.FileSize(size))
 }
 
 // Intact returns nil for a blob that need not be sealed again, and ErrMissing for one that must be.

@@ -32,8 +32,8 @@ func keep(t *testing.T, s *storage.Store, data []byte) content.Sealed {
 	return sealed
 }
 
-func read(t *testing.T, s *storage.Store, root ids.Root, r storage.Range) []byte {
-	body := testenv.Must(s.Read(t.Context(), root, r))(t)
+func read(t *testing.T, s *storage.Store, blob content.Sealed, r storage.Range) []byte {
+	body := testenv.Must(s.Read(t.Context(), blob.Root, blob.SealedSize, r))(t)
 	defer body.Close()
 	return testenv.Must(io.ReadAll(body))(t)
 }
@@ -58,17 +58,17 @@ func TestWhatIsKeptReadsBack(t *testing.T) {
 		for _, size := range []int{0, content.ChunkSize, 20 << 20} { // the last goes up in parts
 			data := testenv.Bytes(1, size)
 			sealed := keep(t, s, data)
-			all := read(t, s, sealed.Root, storage.Range{Length: testenv.Must(s.Size(ctx, sealed.Root))(t)})
+			all := read(t, s, sealed, storage.Range{Length: testenv.Must(s.Size(ctx, sealed.Root))(t)})
 			if opened := testenv.Must(io.ReadAll(testenv.Must(content.Unseal(bytes.NewReader(all), sealed.Key))(t)))(t); !bytes.Equal(opened, data) {
 				t.Fatalf("%d bytes came back changed", size)
 			}
-			if !bytes.Equal(read(t, s, sealed.Root, storage.Range{Offset: 7, Length: 100}), all[7:107]) {
+			if !bytes.Equal(read(t, s, sealed, storage.Range{Offset: 7, Length: 100}), all[7:107]) {
 				t.Error("a range differs")
 			}
 			file, fileSize, err := s.Export(ctx, sealed.Root)
 			exported := testenv.Must(io.ReadAll(testenv.Must(file, err)(t)))(t)
 			testenv.Check(t, errors.Join(file.Close(), s.Intact(ctx, sealed.Root), s.Check(ctx, sealed.Root)))
-			tree := read(t, s, sealed.Root, storage.Range{Tree: true, Length: content.TreeSize(sealed.SealedSize)})
+			tree := read(t, s, sealed, storage.Range{Tree: true, Length: content.TreeSize(sealed.SealedSize)})
 			if int64(len(exported)) != fileSize || !bytes.HasPrefix(exported, append(all, tree...)) {
 				t.Error("the whole file differs")
 			}
@@ -76,9 +76,30 @@ func TestWhatIsKeptReadsBack(t *testing.T) {
 				t.Errorf("it lists %v", roots)
 			}
 			testenv.Check(t, errors.Join(s.Remove(ctx, sealed.Root), s.Remove(ctx, sealed.Root)))
-			_, err = s.Read(ctx, sealed.Root, storage.Range{Length: sealed.SealedSize})
+			_, err = s.Read(ctx, sealed.Root, sealed.SealedSize, storage.Range{Length: sealed.SealedSize})
 			if !errors.Is(err, storage.ErrMissing) || !errors.Is(s.Check(ctx, sealed.Root), storage.ErrMissing) {
 				t.Errorf("a removed blob gives %v", err)
+			}
+		}
+	})
+}
+
+func TestARangeOfNearlyAllABlobHasItsOwnEnds(t *testing.T) {
+	onEachStore(t, func(t *testing.T, s *storage.Store, _ string) {
+		sealed := keep(t, s, testenv.Bytes(1, 8<<20))
+		file, _, err := s.Export(t.Context(), sealed.Root)
+		all := testenv.Must(io.ReadAll(testenv.Must(file, err)(t)))(t)
+		testenv.Check(t, file.Close())
+		for _, offset := range []int64{0, 1, 5000, 70_000, 1 << 20} {
+			r := storage.Range{Offset: offset, Length: sealed.SealedSize - offset - 3}
+			for way, take := range takers {
+				body := testenv.Must(s.Read(t.Context(), sealed.Root, sealed.SealedSize, r))(t)
+				var got bytes.Buffer
+				testenv.Must(take(&got, body))(t)
+				testenv.Check(t, body.Close())
+				if !bytes.Equal(got.Bytes(), all[offset:][:r.Length]) {
+					t.Errorf("from %d, %s: %d bytes that differ from the %d wanted", offset, way, got.Len(), r.Length)
+				}
 			}
 		}
 	})

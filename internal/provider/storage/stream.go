@@ -49,3 +49,17 @@ func (s *stream) explain(err error) error {
 }
 
 func (s *stream) Close() error { return s.close() }
+
+// narrow returns length bytes of body from offset on. A stream stays one. It closes body if it fails.
+func narrow(body io.ReadCloser, offset, length int64) (io.ReadCloser, error) {
+	if _, err := io.CopyN(io.Discard, body, offset); err != nil {
+		_ = body.Close() // the first error says more
+		return nil, err
+	}
+	s, isStream := body.(*stream)
+	if !isStream {
+		return openRange{Reader: io.LimitReader(body, length), Closer: body}, nil
+	}
+	s.rest.N = min(s.rest.N, length-int64(s.ahead.Len())) // a long range outlasts what was read ahead
+	return s, nil
+}

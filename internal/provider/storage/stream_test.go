@@ -56,7 +56,7 @@ func TestALongRangeEndsWhereItsStoreDoes(t *testing.T) {
 		s := open(t, "s3://shop?region=us-east-1&endpoint="+store.URL)
 		for way, take := range takers {
 			ctx, cancel := context.WithCancel(t.Context())
-			body := testenv.Must(s.Read(ctx, ids.Root{}, longRange))(t)
+			body := testenv.Must(s.Read(ctx, ids.Root{}, 2*longRange.Length, longRange))(t)
 			var got bytes.Buffer
 			if c.stalls {
 				testenv.Must(io.CopyN(&got, body, int64(c.sends)))(t)
