@@ -43,7 +43,7 @@ func BenchmarkS3(b *testing.B) {
 	testenv.Need(b, "versitygw")
 	rate := inProvider(b, "OriginFromS3$", "1x")
 	compare(b, "1 GiB from S3 through the provider", rate("through-MB/s"), "read directly", rate("direct-MB/s"), "MB/s", goal{0.8, 0.95})
-	compare(b, "the same", rate("through-MB/s"), "the same range read directly", rate("range-MB/s"), "MB/s", goal{0.8, 0.95})
+	compare(b, "its second half", rate("half-through-MB/s"), "read directly", rate("half-direct-MB/s"), "MB/s", goal{0.8, 0.95})
 }
 
 func BenchmarkPublish(b *testing.B) {

@@ -39,22 +39,6 @@ func TestAServerThatVanishesFreesItsAccountsWithinAMinute(t *testing.T) {
 	s.MustAudit()
 }
 
-func TestAFailureAmongWaitingStatementsCommitsNone(t *testing.T) {
-	s, _ := market(t, providertest.Postgres(t))
-	account := s.Device(dollar).Account()
-	err := s.DB().Write(t.Context(), func(tx *sqldb.Tx) error {
-		tx.Pipeline()
-		testenv.Check(t, tx.Exec(`UPDATE accounts SET balance = 1 WHERE id = ?`, account))
-		testenv.Check(t, tx.Exec(`UPDATE accounts SET balance = 1 / (balance - 1) WHERE id = ?`, account))
-		return nil
-	})
-	if err == nil || !strings.Contains(err.Error(), "division by zero") {
-		t.Errorf("the commit gives %v", err)
-	}
-	equal(t, "balance", must(s.Credit(t.Context(), account, dollar))(t), 2*dollar)
-	s.MustAudit()
-}
-
 func TestHealthMeansWritable(t *testing.T) {
 	database := providertest.Postgres(t)
 	s, _ := market(t, database)

@@ -9,6 +9,7 @@ import (
 	"passalong/internal/protocol/client"
 	"passalong/internal/protocol/ids"
 	"passalong/internal/protocol/wire"
+	"passalong/internal/system/sqldb"
 )
 
 // A caller is a device whose request has been checked.
@@ -16,6 +17,12 @@ type caller struct {
 	account ids.Account
 	key     ed25519.PublicKey
 	boxKey  []byte
+
+	// What the request has learnt of the books so far.
+	config   *config
+	row      account
+	outdated bool // a transaction has run since row was read, and could not update it
+	wentBack bool // the request's statement is off the account's chain
 }
 
 func refusal(code client.Code, format string, args ...any) *wire.Refusal {
@@ -42,7 +49,7 @@ func (b *Books) Answer(ctx context.Context, request []byte) (Answered, error) {
 		return Answered{Kind: "invalid"}, err
 	}
 	answer := &wire.Answer{RequestHash: wire.Sum(request), KnewOperation: r.Operation != nil}
-	kind, err := b.answer(ctx, caller{account: ids.AccountOf(signer), key: signer, boxKey: r.BoxKey}, &r, answer)
+	kind, err := b.answer(ctx, &caller{account: ids.AccountOf(signer), key: signer, boxKey: r.BoxKey}, &r, answer)
 	if err != nil {
 		return Answered{Kind: kind}, err
 	}
@@ -54,7 +61,7 @@ func (b *Books) Answer(ctx context.Context, request []byte) (Answered, error) {
 	return result, nil
 }
 
-func (b *Books) answer(ctx context.Context, from caller, r *wire.Request, answer *wire.Answer) (kind string, err error) {
+func (b *Books) answer(ctx context.Context, from *caller, r *wire.Request, answer *wire.Answer) (kind string, err error) {
 	if !bytes.Equal(r.Provider, wire.Public(b.key)) {
 		answer.Refusal = refusal(client.OtherProvider, "the request is for another provider")
 		return "invalid", nil
@@ -62,26 +69,47 @@ func (b *Books) answer(ctx context.Context, from caller, r *wire.Request, answer
 	if answer.Refusal = malformed(r); answer.Refusal != nil {
 		return "invalid", nil
 	}
-	a, wentBack, err := b.checkIn(ctx, from, r, answer)
-	if err != nil {
+	if err := b.checkIn(ctx, from, r, answer); err != nil {
 		return "statement", err
 	}
+	wentBack := from.wentBack
 	// An order or a voucher is judged on the whole books, if the device can make them whole.
 	answer.Postponed = wentBack && r.CanShow && (r.GetOrder() != nil || r.GetRedeem() != nil)
 	if answer.Postponed || r.Operation == nil {
-		return "statement", b.addNews(b.db.At(ctx), a, wentBack, r, answer)
+		return "statement", b.addNews(ctx, from, r, answer)
 	}
 	if kind, err = b.operate(ctx, from, r, answer); err != nil {
 		return kind, err
 	}
-	a, _, wentBackSince, err := b.locate(b.db.At(ctx), from.account, r)
-	if err != nil {
-		return kind, err
+	if from.outdated {
+		if _, err := b.locate(ctx, from, r); err != nil {
+			return kind, err
+		}
+		from.wentBack = from.wentBack || wentBack
 	}
-	return kind, b.addNews(b.db.At(ctx), a, wentBack || wentBackSince, r, answer)
+	return kind, b.addNews(ctx, from, r, answer)
 }
 
-func (b *Books) operate(ctx context.Context, from caller, r *wire.Request, answer *wire.Answer) (kind string, err error) {
+// transactFor is transact for a device's request. Each read costs PostgreSQL a round trip, so it takes
+// the settings from the check-in, and leaves the caller its row as written, with what was added to it.
+func (b *Books) transactFor(ctx context.Context, from *caller, work func(*txn) error) error {
+	var written *account
+	err := b.db.Write(ctx, func(tx *sqldb.Tx) error {
+		tx.Pipeline()
+		t := b.newTxn(ctx, tx, from.config)
+		if err := work(t); err != nil {
+			return err
+		}
+		written = t.accounts[from.account]
+		return t.flush()
+	})
+	if from.outdated = err != nil || written == nil || !written.follows(from.row.Chain); !from.outdated {
+		from.row = *written
+	}
+	return err
+}
+
+func (b *Books) operate(ctx context.Context, from *caller, r *wire.Request, answer *wire.Answer) (kind string, err error) {
 	switch op := r.Operation.(type) {
 	case *wire.Request_Order:
 		return "order", b.order(ctx, from, op.Order, answer)

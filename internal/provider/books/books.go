@@ -29,11 +29,12 @@ type Books struct {
 	// Log receives failures that no caller does. Set both before any other use.
 	Log *slog.Logger
 
-	db     *sqldb.DB
-	key    ed25519.PrivateKey
-	box    *wire.Box
-	id     ids.Provider
-	config atomic.Pointer[config]
+	db       *sqldb.DB
+	key      ed25519.PrivateKey
+	box      *wire.Box
+	id       ids.Provider
+	config   atomic.Pointer[config]
+	itemKeys [256]atomic.Pointer[openedKey] // by the first byte of the root
 }
 
 // Start writes a new provider into an empty database.

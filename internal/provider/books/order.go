@@ -1,6 +1,7 @@
 package books
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"time"
@@ -23,16 +24,21 @@ type outcome struct {
 
 func refused(r *wire.Refusal) outcome { return outcome{code: r.GetCode(), message: r.GetMessage()} }
 
-func (b *Books) order(ctx context.Context, from caller, m *wire.Order, answer *wire.Answer) error {
-	return b.transact(ctx, func(t *txn) error {
+func (b *Books) order(ctx context.Context, from *caller, m *wire.Order, answer *wire.Answer) error {
+	return b.transactFor(ctx, from, func(t *txn) error {
 		answer.Refusal, answer.Grant = nil, nil
+		earlier := t.Get(`SELECT root, ticket, charged, code, message FROM orders WHERE account = ? AND id = ?`, from.account, m.Id)
+		if item := ids.ItemID(m.Item); catalog.ValidID(item) {
+			if err := t.Expect(earlier, t.offerQuery(item), t.ownershipQuery(from.account, item)); err != nil {
+				return err
+			}
+		}
 		buyer, err := t.account(from.account)
 		if err != nil {
 			return err
 		}
 		var o outcome
-		repeated, err := t.Get(`SELECT root, ticket, charged, code, message FROM orders WHERE account = ? AND id = ?`, from.account, m.Id).
-			Found(&o.root, &o.ticket, &o.charged, &o.code, &o.message)
+		repeated, err := earlier.Found(&o.root, &o.ticket, &o.charged, &o.code, &o.message)
 		if err == nil && !repeated {
 			if o, err = b.fulfil(ctx, t, buyer, from.boxKey, m); err == nil {
 				err = t.Exec(`INSERT INTO orders VALUES (?, ?, ?, ?, ?, ?, ?)`, from.account, m.Id, o.root, o.ticket, o.charged, o.code, o.message)
@@ -46,8 +52,19 @@ func (b *Books) order(ctx context.Context, from caller, m *wire.Order, answer *w
 			return nil
 		}
 		answer.Grant = &wire.Grant{Ticket: o.ticket, Charged: int64(o.charged)}
-		return t.Get(`SELECT signed FROM licences WHERE account = ? AND root = ?`, from.account, o.root).Scan(&answer.Grant.Licence)
+		answer.Grant.Licence, err = t.signedLicence(buyer, o.root)
+		return err
 	})
+}
+
+func (t *txn) signedLicence(buyer *account, root []byte) (signed []byte, err error) {
+	for _, l := range buyer.issued {
+		if bytes.Equal(l.Root[:], root) {
+			return l.Signed, nil
+		}
+	}
+	err = t.Get(`SELECT signed FROM licences WHERE account = ? AND root = ?`, buyer.Account, root).Scan(&signed)
+	return signed, err
 }
 
 // An offer is the latest version of an item, as a licence with no buyer yet.
@@ -58,12 +75,16 @@ type offer struct {
 	sealedKey []byte
 }
 
+func (t *txn) offerQuery(item ids.ItemID) sqldb.Query {
+	return t.Get(`SELECT i.id, v.version, v.root, v.size, v.sealed_size, i.title, i.media_type, i.ext, i.price, i.withdrawn, v.sealed_key
+		FROM items i JOIN versions v ON v.root = i.root WHERE i.id = ?`, item)
+}
+
 func (t *txn) offer(item ids.ItemID) (o offer, found bool, err error) {
 	if !catalog.ValidID(item) {
 		return o, false, nil
 	}
-	found, err = t.Get(`SELECT i.id, v.version, v.root, v.size, v.sealed_size, i.title, i.media_type, i.ext, i.price, i.withdrawn, v.sealed_key
-		FROM items i JOIN versions v ON v.root = i.root WHERE i.id = ?`, item).
+	found, err = t.offerQuery(item).
 		Found(&o.Item, &o.Version, sqldb.Fixed(o.Root[:]), &o.Size, &o.SealedSize, &o.Title, &o.MediaType, &o.Ext, &o.price, &o.withdrawn, &o.sealedKey)
 	return o, found, err
 }
@@ -125,11 +146,14 @@ type ownership struct {
 	bought           int64
 }
 
+func (t *txn) ownershipQuery(name ids.Account, item ids.ItemID) sqldb.Query {
+	return t.Get(`SELECT paid, granted, bought, false AS inherited FROM purchases WHERE account = ? AND item = ?
+		UNION ALL SELECT 0, 0, bought, true FROM inherited WHERE account = ? AND item = ? ORDER BY inherited LIMIT 1`, name, item, name, item)
+}
+
 func (t *txn) ownership(a *account, item ids.ItemID) (own ownership, err error) {
 	own.bought = t.now.Unix()
-	own.owned, err = t.Get(`SELECT paid, granted, bought, false AS inherited FROM purchases WHERE account = ? AND item = ?
-		UNION ALL SELECT 0, 0, bought, true FROM inherited WHERE account = ? AND item = ? ORDER BY inherited LIMIT 1`, a.Account, item, a.Account, item).
-		Found(&own.paid, &own.granted, &own.bought, &own.inherited)
+	own.owned, err = t.ownershipQuery(a.Account, item).Found(&own.paid, &own.granted, &own.bought, &own.inherited)
 	return own, err
 }
 
@@ -156,9 +180,24 @@ func (t *txn) objection(buyer *account, o offer, own ownership, most pricing.Mon
 	return nil, nil
 }
 
+// An openedKey is an item's key beside its sealed form.
+type openedKey struct{ sealed, key []byte }
+
+// itemKey opens an offer's key. That costs more than a signature, and a class orders one item together, so recent ones are kept.
+func (b *Books) itemKey(o offer) (key []byte, ok bool) {
+	recent := &b.itemKeys[o.Root[0]]
+	if known := recent.Load(); known != nil && bytes.Equal(known.sealed, o.sealedKey) {
+		return known.key, true
+	}
+	if key, ok = b.box.Open(o.sealedKey); ok {
+		recent.Store(&openedKey{sealed: o.sealedKey, key: key})
+	}
+	return key, ok
+}
+
 // license signs and stores the licence of one version.
 func (b *Books) license(t *txn, buyer *account, boxKey []byte, o offer) (err error) {
-	key, ok := b.box.Open(o.sealedKey)
+	key, ok := b.itemKey(o)
 	if !ok {
 		return damaged(errors.New("an item's key cannot be opened"))
 	}
@@ -194,6 +233,6 @@ func (t *txn) licensed(buyer *account, root ids.Root) (bool, error) {
 }
 
 func (t *txn) addLicence(buyer *account, l ledger.Licence) error {
-	buyer.licences++
+	buyer.licences, buyer.issued = buyer.licences+1, append(buyer.issued, l)
 	return t.Exec(`INSERT INTO licences VALUES (?, ?, ?, ?)`, buyer.Account, l.Root[:], buyer.licences, l.Signed)
 }

@@ -23,9 +23,9 @@ import (
 const (
 	// postgresConnections is how many connections each process opens at most.
 	postgresConnections = 16
-	// beginWrite has PostgreSQL free the locks of a server that vanishes, or freezes, inside a transaction.
-	// They are set for each transaction, since a pooler may run each on another connection.
-	beginWrite = `BEGIN; SET LOCAL idle_in_transaction_session_timeout = '30s'`
+	// limitSilence has PostgreSQL free the locks of a server that vanishes, or freezes, inside a transaction.
+	// It is set for each transaction, since a pooler may run each on another connection.
+	limitSilence = `SET LOCAL idle_in_transaction_session_timeout = '30s'`
 	// keepalives do the same for one that vanishes halfway through sending a statement.
 	keepalives = `SET tcp_keepalives_idle = 20; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3; SET tcp_user_timeout = 35000`
 )

@@ -114,14 +114,14 @@ func (t *txn) unheardFormer(name ids.Account) (ids.Account, error) {
 }
 
 // present takes back the licences that the books lost in a restore.
-func (b *Books) present(ctx context.Context, from caller, signed [][]byte) error {
+func (b *Books) present(ctx context.Context, from *caller, signed [][]byte) error {
 	var licences []ledger.Licence
 	for _, s := range signed {
 		if l, err := ledger.OpenLicence(b.id, s); err == nil && l.Buyer == from.account {
 			licences = append(licences, l)
 		}
 	}
-	return b.transact(ctx, func(t *txn) error {
+	return b.transactFor(ctx, from, func(t *txn) error {
 		buyer, err := t.account(from.account)
 		for i := 0; i < len(licences) && err == nil; i++ {
 			err = t.recoverLicence(buyer, licences[i])

@@ -96,13 +96,18 @@ type config struct {
 	terms  []byte
 }
 
-// load returns the settings as they are now. They are parsed and signed again only when they have changed.
+// load returns the settings as they are now.
 func (b *Books) load(tx *sqldb.Tx) (*config, error) {
 	var id ids.Provider
 	var stored string
 	if err := tx.Get(`SELECT id, settings FROM provider`).Scan(&id, &stored); err != nil {
 		return nil, err
 	}
+	return b.configOf(id, stored)
+}
+
+// configOf reads the provider's row. Its settings are parsed and signed again only when they have changed.
+func (b *Books) configOf(id ids.Provider, stored string) (*config, error) {
 	if c := b.config.Load(); c != nil && c.stored == stored && id == b.id {
 		return c, nil
 	}

@@ -98,9 +98,9 @@ type debit struct {
 }
 
 // settle pays a batch of receipts in one transaction. A bad one spoils no other.
-func (b *Books) settle(ctx context.Context, from caller, sent []*wire.Claim, answer *wire.Answer) error {
+func (b *Books) settle(ctx context.Context, from *caller, sent []*wire.Claim, answer *wire.Answer) error {
 	claims := openClaims(from.account, sent)
-	return b.transact(ctx, func(t *txn) error {
+	return b.transactFor(ctx, from, func(t *txn) error {
 		claims := slices.Clone(claims) // the transaction may run again
 		debits, err := b.bookClaims(t, from.account, claims)
 		if err != nil {

@@ -46,7 +46,7 @@ func readPage(name ids.Account, page *wire.Show) (entries []signedEntry, ok bool
 // signature is on its last head, so pages come last first, and each vouches for
 // the one before. Nothing is booked until they reach back to the account's
 // chain, so a device cannot leave out a part.
-func (b *Books) show(ctx context.Context, from caller, page *wire.Show, answer *wire.Answer) error {
+func (b *Books) show(ctx context.Context, from *caller, page *wire.Show, answer *wire.Answer) error {
 	unsigned := refusal(client.BadRequest, "the entries are not those that the provider signed")
 	statement, err := ledger.OpenStatement(b.id, page.Statement)
 	entries, sound := readPage(from.account, page)
@@ -54,7 +54,7 @@ func (b *Books) show(ctx context.Context, from caller, page *wire.Show, answer *
 		answer.Refusal = unsigned
 		return nil
 	}
-	return b.transact(ctx, func(t *txn) error {
+	return b.transactFor(ctx, from, func(t *txn) error {
 		answer.Refusal, answer.Shown = nil, nil
 		a, err := t.account(from.account)
 		if err != nil {

@@ -40,6 +40,21 @@ type account struct {
 	unlicensed      bool // it has inherited items, and no licences for them yet
 	behind          Behind
 	run             []byte
+
+	// What the transaction that locked it has added.
+	posted []ledger.Entry
+	issued []ledger.Licence
+}
+
+// follows reports whether the entries posted in one transaction are all that the account has gained since before.
+func (a *account) follows(before ledger.Chain) bool {
+	for _, e := range a.posted {
+		var err error
+		if before, err = before.Append(e); err != nil {
+			return false
+		}
+	}
+	return before == a.Chain
 }
 
 const accountColumns = `id, joined, seq, head, balance, earned, owed, due, licences, debts, funded, frozen, moved_to, unlicensed, behind, run`
@@ -80,17 +95,21 @@ func (b *Books) transact(ctx context.Context, work func(*txn) error) error {
 		if err != nil {
 			return err
 		}
-		var id [8]byte
-		_, _ = rand.Read(id[:]) // never fails; a counter would be a provider-wide row
-		t := &txn{
-			Tx: tx, config: c, id: int64(binary.BigEndian.Uint64(id[:])), now: b.Now(), operator: operatorOf(ctx),
-			accounts: map[ids.Account]*account{}, books: map[book]pricing.Money{},
-		}
+		t := b.newTxn(ctx, tx, c)
 		if err := work(t); err != nil {
 			return err
 		}
 		return t.flush()
 	})
+}
+
+func (b *Books) newTxn(ctx context.Context, tx *sqldb.Tx, c *config) *txn {
+	var id [8]byte
+	_, _ = rand.Read(id[:]) // never fails; a counter would be a provider-wide row
+	return &txn{
+		Tx: tx, config: c, id: int64(binary.BigEndian.Uint64(id[:])), now: b.Now(), operator: operatorOf(ctx),
+		accounts: map[ids.Account]*account{}, books: map[book]pricing.Money{},
+	}
 }
 
 // lock brings accounts into t.accounts, opening any that are new. It takes them
@@ -158,7 +177,7 @@ func (t *txn) postEntry(a *account, e ledger.Entry, other book) (err error) {
 	if err != nil {
 		return err
 	}
-	a.Chain = chain
+	a.Chain, a.posted = chain, append(a.posted, e)
 	t.entries = append(t.entries,
 		string(a.Account), e.Seq, t.id, e.Time.Unix(), string(e.Kind), int64(e.Amount), int64(e.Balance), string(e.Item), chain.Head[:])
 	if other != betweenDevices {

@@ -174,7 +174,7 @@ func (b *Books) CancelVouchers(ctx context.Context, codeOrBatch string) (c Cance
 	return c, err
 }
 
-func (b *Books) redeem(ctx context.Context, from caller, m *wire.Redeem, answer *wire.Answer) error {
+func (b *Books) redeem(ctx context.Context, from *caller, m *wire.Redeem, answer *wire.Answer) error {
 	opened, _ := b.box.Open(m.SealedVoucher)
 	code, sealedByCaller := bytes.CutSuffix(opened, from.key)
 	unknown := refusal(client.BadVoucher, "the provider has issued no such voucher")
@@ -183,8 +183,12 @@ func (b *Books) redeem(ctx context.Context, from caller, m *wire.Redeem, answer 
 		return nil
 	}
 	hash := wire.Voucher(code).Hash()
-	return b.transact(ctx, func(t *txn) error {
+	return b.transactFor(ctx, from, func(t *txn) error {
 		answer.Refusal = nil
+		voucher := t.Get(`SELECT amount, account, redemption, cancelled FROM vouchers WHERE hash = ?`+t.ForUpdate(), hash)
+		if err := t.Expect(voucher); err != nil {
+			return err
+		}
 		a, err := t.account(from.account)
 		if err != nil {
 			return err
@@ -193,8 +197,7 @@ func (b *Books) redeem(ctx context.Context, from caller, m *wire.Redeem, answer 
 		var by sql.Null[string]
 		var redemption []byte
 		var cancelled bool
-		found, err := t.Get(`SELECT amount, account, redemption, cancelled FROM vouchers WHERE hash = ?`+t.ForUpdate(), hash).
-			Found(&amount, &by, &redemption, &cancelled)
+		found, err := voucher.Found(&amount, &by, &redemption, &cancelled)
 		switch mine := by.V == string(from.account); {
 		case err != nil, mine && bytes.Equal(redemption, m.Id):
 			return err

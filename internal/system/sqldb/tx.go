@@ -13,22 +13,24 @@ import (
 
 // A Tx runs statements, which mark their arguments with "?".
 type Tx struct {
-	db      *DB
-	ctx     context.Context
-	waiting context.Context // if not nil, ctx with the mark of Pipeline
-	on      interface {
+	db    *DB
+	ctx   context.Context
+	piped bool
+	on    interface {
 		ExecContext(context.Context, string, ...any) (sql.Result, error)
 		QueryContext(context.Context, string, ...any) (*sql.Rows, error)
 	}
 }
 
-// Write runs change in one transaction, and returns once that is on disk.
-// PostgreSQL may break a deadlock by undoing it, and then change runs again.
+// Write runs change in one transaction, and returns once that is on disk. PostgreSQL may
+// break a deadlock by undoing it, or the connection may prove dead, and then change runs again.
 func (db *DB) Write(ctx context.Context, change func(*Tx) error) error {
-	for attempt := 0; ; attempt++ {
+	const mostAttempts = 20 // above the number of connections, which may all be dead
+	for attempt := 1; ; attempt++ {
 		err := db.transact(ctx, db.writer, nil, change)
 		var coded interface{ SQLState() string }
-		if attempt == 8 || !errors.As(err, &coded) || coded.SQLState() != "40P01" && coded.SQLState() != "40001" {
+		undone := errors.As(err, &coded) && (coded.SQLState() == "40P01" || coded.SQLState() == "40001")
+		if attempt == mostAttempts || !undone && !errors.Is(err, ErrNotBegun) {
 			return err
 		}
 	}
@@ -98,41 +100,24 @@ func (tx *Tx) bind(query string, args []any) (string, []any) {
 		if value, err := driver.DefaultParameterConverter.ConvertValue(arg); err == nil {
 			plain[i] = value
 		}
-		if b, isBytes := plain[i].([]byte); isBytes && tx.waiting != nil {
+		if b, isBytes := plain[i].([]byte); isBytes && tx.piped {
 			plain[i] = slices.Clone(b) // the caller may change them before they are sent
 		}
 	}
 	return numbered.String() + query, plain
 }
 
-type mayWait struct{}
-
-// Pipeline lets PostgreSQL's driver hold each later Exec of a transaction until its next
-// query or its commit, which then reports any failure. Nothing outside it may wait for one to run.
-func (tx *Tx) Pipeline() {
-	if tx.db.postgres {
-		tx.waiting = context.WithValue(tx.ctx, mayWait{}, true)
-	}
-}
-
-// MayWait tells a driver that the statement which ctx came with may be held.
-func MayWait(ctx context.Context) bool { return ctx.Value(mayWait{}) != nil }
-
 // Exec runs a statement.
 func (tx *Tx) Exec(query string, args ...any) error {
-	ctx := tx.ctx
 	query, args = tx.bind(query, args)
-	if tx.waiting != nil {
-		ctx = tx.waiting
-	}
-	_, err := tx.on.ExecContext(ctx, query, args...)
+	_, err := tx.on.ExecContext(tx.ctx, query, args...)
 	return tx.db.explain(err)
 }
 
 // Changed runs a statement and reports whether it changed a row.
 func (tx *Tx) Changed(query string, args ...any) (bool, error) {
 	query, args = tx.bind(query, args)
-	result, err := tx.on.ExecContext(tx.ctx, query, args...)
+	result, err := tx.on.ExecContext(timed(tx.ctx, AtOnce), query, args...)
 	if err != nil {
 		return false, tx.db.explain(err)
 	}
