@@ -45,7 +45,6 @@ type Cache struct {
 	newcomer entry
 	dropped  []Key
 	soon     []slot // for Prefetch
-	fetched  uint64 // likewise, so that the compiler keeps its reads
 	err      error  // of a Rule
 }
 
@@ -211,7 +210,7 @@ func (c *Cache) drop(s slot) {
 func reach[T any](list []T, s slot) []T {
 	n := int(s) + 1
 	if n > cap(list) { // append would double a short list, and a simulation has thousands of caches
-		list = append(slices.Grow([]T(nil), n+n/8+4), list...)
+		list = append(slices.Grow([]T(nil), n+n/4+4), list...)
 	}
 	return list[:max(n, len(list))]
 }

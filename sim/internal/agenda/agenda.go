@@ -56,3 +56,9 @@ func (q *Queue[T]) Pop() T {
 	q.events = events[:n]
 	return first
 }
+
+// Len returns the number of things to do.
+func (q *Queue[T]) Len() int { return len(q.events) }
+
+// Near returns the ith thing from the front. Only the first is sure to be in its turn.
+func (q *Queue[T]) Near(i int) T { return q.events[i].what }

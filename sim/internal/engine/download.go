@@ -45,6 +45,7 @@ type download struct {
 	number int // among the run's requests
 	next   *download
 
+	prefetched    bool
 	heldWhenAsked bool
 	heard         bool // by the neighbours
 	missed        bool // its turn has come, and the cache lacked the item
@@ -111,6 +112,9 @@ func (r *run) begin(w want) {
 // waits end together, the later request could give up just before the earlier one brings its item.
 func (r *run) happen() {
 	all := r.downloads
+	if r.prefetcher != nil {
+		r.prefetchArrivals()
+	}
 	all.ripe = all.ripe[:0]
 	for all.events.Due() <= r.now {
 		all.ripe = append(all.ripe, all.events.Pop())

@@ -23,11 +23,12 @@ const (
 // Plan is a row that is ready to run: its traces are read, and its Config has
 // numbers in place of "auto" and "best". Runs can share it.
 type Plan struct {
-	Config   scenario.Config
-	contacts *contacts.Trace
-	replay   *workload.Replay
-	script   *Script
-	retunes  bool // λ follows the tags during a run
+	Config     scenario.Config
+	contacts   *contacts.Trace
+	replay     *workload.Replay
+	script     *Script
+	retunes    bool // λ follows the tags during a run
+	prefetches bool
 }
 
 // Planner reads each trace once, however many rows name it. Its zero value is ready.
@@ -112,6 +113,7 @@ func (pl *Planner) Plan(config scenario.Config) (*Plan, error) {
 			c.Transfers = "timed"
 		}
 	}
+	p.prefetches = c.Devices > fewDevices
 	if err := c.CheckScale(); err != nil {
 		return nil, problem.Usage(err)
 	}

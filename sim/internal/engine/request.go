@@ -25,6 +25,9 @@ type delivery struct {
 
 // request takes the request that is due.
 func (r *run) request(measured bool) {
+	if r.prefetcher != nil {
+		r.prefetchRequests()
+	}
 	d, item := r.source.Take()
 	if item == workload.NoItem {
 		r.source.Done(d, r.now)

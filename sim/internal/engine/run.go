@@ -36,7 +36,8 @@ type run struct {
 	part       delivery
 	underway   agenda.Queue[*trip]
 	idle       []*trip
-	downloads  *downloads // nil where every request is answered at once
+	downloads  *downloads  // nil where every request is answered at once
+	prefetcher *prefetcher // may be nil
 	patience   float64
 	script     *Script
 	neighbours float64 // the usual number, where split takes λ from the present tags; otherwise −1
@@ -91,6 +92,9 @@ func (p *Plan) Run(ctx context.Context, number int) (*measure.Tally, error) {
 	}
 	if timed := c.Transfers == "timed"; timed || r.patience > 0 || p.script != nil {
 		r.downloads = newDownloads(c.Devices, timed)
+	}
+	if p.prefetches {
+		r.startPrefetching()
 	}
 	if err := r.loop(ctx); err != nil {
 		return nil, err

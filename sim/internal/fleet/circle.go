@@ -87,38 +87,46 @@ func (c *circle) Reach() float64 {
 	return (c.seconds + float64(c.present.len())*(c.f.now-c.since)) / c.f.now
 }
 
+// Holders reads all that it needs of one kind before it branches on any, so that its waits for memory overlap.
 func (c *circle) Holders(key cache.Key, reaches []float64) []float64 {
-	item := c.f.keys.item(key)
-	absent := c.remembered.candidates(item)
-	var near deviceSet
-	for i := range c.present.all {
-		near.put(i, c.f.news.holds(c.devices[i], item))
+	f := c.f
+	item := f.keys.item(key)
+	candidates := c.remembered.candidates(item)
+	near := c.present.list(&f.places)
+	for n, i := range near {
+		f.held[n] = f.news.holds(c.devices[i], item)
 	}
-	for i := range near.all {
-		if c.f.unexpired(c.devices[i], item) {
-			reaches = append(reaches, c.reach(i))
+	for n, i := range near {
+		if f.held[n] && f.unexpired(c.devices[i], item) {
+			reaches = append(reaches, c.reach(int(i)))
 		}
 	}
-	for w := range absent {
-		absent[w] &^= c.present[w]
+	for w := range candidates {
+		candidates[w] &^= c.present[w]
 	}
-	if absent.len() < manyHolders {
+	absent := candidates.list(&f.places)
+	if len(absent) < manyHolders {
 		absent = c.confirmed(absent, item)
 	}
-	for i := range absent.all {
-		reaches = append(reaches, c.reach(i))
+	for _, i := range absent {
+		reaches = append(reaches, c.reach(int(i)))
 	}
 	return reaches
 }
 
-// confirmed returns the candidates whose summaries have the item. It does not
-// branch on what it reads, so that its waits for memory overlap.
-func (c *circle) confirmed(candidates deviceSet, item int32) (set deviceSet) {
-	all, p := &c.f.news.summaries, probeFor(item)
-	for i := range candidates.all {
-		set.put(i, all.lacks(c.summaries[i], p) == 0)
+// confirmed keeps the candidates whose summaries have the item.
+func (c *circle) confirmed(candidates []uint8, item int32) []uint8 {
+	all, p, held := &c.f.news.summaries, probeFor(item), &c.f.held
+	for n, i := range candidates {
+		held[n] = all.lacks(c.summaries[i], p) == 0
 	}
-	return set
+	kept := candidates[:0]
+	for n, i := range candidates {
+		if held[n] {
+			kept = append(kept, i)
+		}
+	}
+	return kept
 }
 
 // Watches reports whether the devices need to be told of every change of a link.
@@ -158,10 +166,12 @@ func (c *circle) meet(d int32) {
 }
 
 func (c *circle) part(d int32) {
-	i := slices.Index(c.devices, d)
-	if i < 0 || !c.present.has(i) {
+	near := c.present.list(&c.f.places)
+	n := slices.IndexFunc(near, func(i uint8) bool { return c.devices[i] == d })
+	if n < 0 {
 		return
 	}
+	i := int(near[n])
 	c.count()
 	c.present.flip(i)
 	c.met[i], c.changed[i] = c.met[i]+c.f.now-c.changed[i], c.f.now

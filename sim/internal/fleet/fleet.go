@@ -49,6 +49,12 @@ type Fleet struct {
 	clock    time.Duration
 
 	together, expiring, listening, informed bool
+
+	soon soon
+
+	// Room for circle.Holders.
+	places [maxKnown]uint8
+	held   [maxKnown]bool
 }
 
 // New returns devices with empty caches and the given admission rule.

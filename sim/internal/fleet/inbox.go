@@ -10,6 +10,8 @@ type inbox struct {
 	items [15]int32
 }
 
+func (in *inbox) nearlyFull() bool { return int(in.count) == len(in.items)-1 }
+
 // Overhear lets the neighbours of d hear its lookup: as many as a real device connects to.
 func (f *Fleet) Overhear(d, item int32) {
 	if f.listening {

@@ -3,9 +3,9 @@ package fleet
 import "math/bits"
 
 // sketch is a Bloom filter for each of a device's acquaintances, stored so that one
-// look covers 64 of them: a cell has a bit for each.
+// look covers 32 of them: a cell has a bit for each.
 type sketch struct {
-	pages [][]uint64 // the cells of each 64, made when first needed
+	pages [][]uint32 // the cells of each 32, made when first needed
 	bits  int        // of a cell's number
 }
 
@@ -19,8 +19,8 @@ func (s *sketch) cellsOf(item int32) (a, b int) {
 
 // forget clears what known device i is known to hold.
 func (s *sketch) forget(i int) {
-	if i/64 < len(s.pages) {
-		cells, keep := s.pages[i/64], ^(uint64(1) << (i % 64))
+	if i/32 < len(s.pages) {
+		cells, keep := s.pages[i/32], ^(uint32(1) << (i % 32))
 		for c := range cells {
 			cells[c] &= keep
 		}
@@ -28,10 +28,10 @@ func (s *sketch) forget(i int) {
 }
 
 func (s *sketch) add(i int, items []int32) {
-	for len(s.pages) <= i/64 {
-		s.pages = append(s.pages, make([]uint64, 1<<s.bits))
+	for len(s.pages) <= i/32 {
+		s.pages = append(s.pages, make([]uint32, 1<<s.bits))
 	}
-	cells, bit := s.pages[i/64], uint64(1)<<(i%64)
+	cells, bit := s.pages[i/32], uint32(1)<<(i%32)
 	for _, item := range items {
 		a, b := s.cellsOf(item)
 		cells[a] |= bit
@@ -42,8 +42,8 @@ func (s *sketch) add(i int, items []int32) {
 // candidates has a bit for every known device that holds the item, and for a few that do not.
 func (s *sketch) candidates(item int32) (set deviceSet) {
 	a, b := s.cellsOf(item)
-	for w, cells := range s.pages {
-		set[w] = cells[a] & cells[b]
+	for p, cells := range s.pages {
+		set[p/2] |= uint64(cells[a]&cells[b]) << (p % 2 * 32)
 	}
 	return set
 }
@@ -54,15 +54,6 @@ type deviceSet [maxKnown / 64]uint64
 func (s *deviceSet) has(i int) bool { return s[i/64]>>(i%64)&1 != 0 }
 func (s *deviceSet) flip(i int)     { s[i/64] ^= 1 << (i % 64) }
 
-// put adds place i if in is set.
-func (s *deviceSet) put(i int, in bool) {
-	var bit uint64
-	if in {
-		bit = 1
-	}
-	s[i/64] |= bit << (i % 64)
-}
-
 func (s *deviceSet) len() (n int) {
 	for _, word := range s {
 		n += bits.OnesCount64(word)
@@ -70,13 +61,15 @@ func (s *deviceSet) len() (n int) {
 	return n
 }
 
-// all yields the places in the set.
-func (s *deviceSet) all(yield func(int) bool) {
+// list writes the places in the set to room. A loop over the bits themselves could not overlap its
+// waits for memory, since x86's instruction that finds a bit also waits for its register's last value.
+func (s *deviceSet) list(room *[maxKnown]uint8) []uint8 {
+	n := 0
 	for w, word := range s {
 		for ; word != 0; word &= word - 1 {
-			if !yield(64*w + bits.TrailingZeros64(word)) {
-				return
-			}
+			room[n] = uint8(64*w + bits.TrailingZeros64(word))
+			n++
 		}
 	}
+	return room[:n]
 }

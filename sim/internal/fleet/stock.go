@@ -37,15 +37,15 @@ func newStock(c *scenario.Config, lists bool) stock {
 	return s
 }
 
-func (s *stock) has(d, item int32) bool {
-	return s.bits[int(item)*s.words+int(d>>6)]>>(d&63)&1 != 0
-}
+func (s *stock) word(d, item int32) *uint64 { return &s.bits[int(item)*s.words+int(d>>6)] }
+
+func (s *stock) has(d, item int32) bool { return *s.word(d, item)>>(d&63)&1 != 0 }
 
 func (s *stock) holders(item int32) []int32 { return s.lists[s.listOf[item]] }
 
 func (s *stock) add(d, item int32) {
 	if s.bits != nil {
-		s.bits[int(item)*s.words+int(d>>6)] |= 1 << (d & 63)
+		*s.word(d, item) |= 1 << (d & 63)
 	}
 	if s.listOf == nil {
 		return
@@ -62,7 +62,7 @@ func (s *stock) add(d, item int32) {
 
 func (s *stock) remove(d, item int32) {
 	if s.bits != nil {
-		s.bits[int(item)*s.words+int(d>>6)] &^= 1 << (d & 63)
+		*s.word(d, item) &^= 1 << (d & 63)
 	}
 	if s.listOf == nil {
 		return

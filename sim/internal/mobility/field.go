@@ -15,6 +15,9 @@ import (
 // The data centre stands in the middle, under the number after the last device's.
 // It has a place and neighbours, but is in no device's list.
 type Field struct {
+	// Forewarn, if set, is told the ends of the next few links before a step's watcher is.
+	Forewarn func(meeting, parting []int32)
+
 	move   motion
 	step   float64 // +Inf where nothing moves
 	tick   int64
@@ -29,11 +32,14 @@ type Field struct {
 	sortedAt   []Point
 
 	epoch  int
-	listed []int // the epoch of each device's list
-	lists  [][]int32
+	lists  []int32 // those of this epoch, one after another from index 1
+	listAt []span  // by device; zero until its list is made
 
 	watched watchedStep
 }
+
+// A span is a part of Field.lists.
+type span struct{ from, to int }
 
 // NewField returns the graph for static, waypoint or group mobility at time 0.
 func NewField(c *scenario.Config, rng random.Stream) *Field {
@@ -41,7 +47,7 @@ func NewField(c *scenario.Config, rng random.Stream) *Field {
 	f := &Field{
 		step: c.Step, reach2: c.Range * c.Range,
 		places: make([]Point, n+1), cellOf: make([]int32, n), sorted: make([]int32, n), sortedAt: make([]Point, n),
-		listed: make([]int, n+1), lists: make([][]int32, n+1),
+		lists: make([]int32, 1), listAt: make([]span, n+1),
 	}
 	f.places[n] = Point{X: c.Width / 2, Y: c.Height / 2}
 	switch c.Mobility {
@@ -72,6 +78,8 @@ func (f *Field) place(t float64) {
 
 func (f *Field) sort() {
 	f.epoch++
+	f.lists = f.lists[:1]
+	clear(f.listAt)
 	clear(f.start)
 	for d, p := range f.places[:len(f.cellOf)] {
 		col, row := f.locate(p)
@@ -113,10 +121,13 @@ func (f *Field) around(p Point, except int32, list []int32) []int32 {
 }
 
 func (f *Field) Neighbours(d int32) []int32 {
-	if f.listed[d] != f.epoch {
-		f.listed[d], f.lists[d] = f.epoch, f.around(f.places[d], d, f.lists[d][:0])
+	at := &f.listAt[d]
+	if at.from == 0 {
+		at.from = len(f.lists)
+		f.lists = f.around(f.places[d], d, f.lists)
+		at.to = len(f.lists)
 	}
-	return f.lists[d]
+	return f.lists[at.from:at.to:at.to]
 }
 
 func (f *Field) Linked(a, b int32) bool { return Squared(f.places[a], f.places[b]) <= f.reach2 }

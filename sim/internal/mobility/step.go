@@ -5,11 +5,16 @@ import (
 	"slices"
 )
 
+// linksAhead is how many changes Field.Forewarn is told at once.
+const linksAhead = 8
+
 // watchedStep is the room that Field.Step reuses.
 type watchedStep struct {
 	before  []Point // by device
 	other   []Point // in the order of the cells
 	changes []linkChange
+
+	meeting, parting []int32
 }
 
 // linkChange has a below b. place is b's in the order of the cells.
@@ -39,9 +44,26 @@ func (f *Field) Step(watch Watcher) {
 		}
 		return -1
 	})
-	for _, c := range w.changes {
-		watch(c.a, c.b, c.up)
+	for some := range slices.Chunk(w.changes, linksAhead) {
+		if f.Forewarn != nil {
+			f.Forewarn(w.ends(some))
+		}
+		for _, c := range some {
+			watch(c.a, c.b, c.up)
+		}
 	}
+}
+
+func (w *watchedStep) ends(changes []linkChange) (meeting, parting []int32) {
+	w.meeting, w.parting = w.meeting[:0], w.parting[:0]
+	for _, c := range changes {
+		if c.up {
+			w.meeting = append(w.meeting, c.a, c.b)
+		} else {
+			w.parting = append(w.parting, c.a, c.b)
+		}
+	}
+	return w.meeting, w.parting
 }
 
 // findChanges notes the pairs that are in range as they are sorted, and out of range at the other places.

@@ -42,6 +42,7 @@ func (t *turns) Done(d int32, at float64) { t.next.Push(at+t.requestModel.pause(
 // The devices' Poisson streams then add up to one, and need no agenda.
 type pooled struct {
 	model   requestModel
+	law     *zipf
 	rng     random.Stream
 	devices alias
 	gap     float64
@@ -49,7 +50,7 @@ type pooled struct {
 }
 
 func newPooled(z *zipf, model requestModel, rng random.Stream) *pooled {
-	p := &pooled{model: model, rng: rng, devices: newAlias(normalise(slices.Clone(z.rates))), gap: 1 / z.total}
+	p := &pooled{model: model, law: z, rng: rng, devices: newAlias(normalise(slices.Clone(z.rates))), gap: 1 / z.total}
 	p.due = p.rng.Exp(p.gap)
 	return p
 }
@@ -61,4 +62,14 @@ func (p *pooled) Take() (device, item int32) {
 	p.due += p.rng.Exp(p.gap)
 	device = p.devices.draw(p.rng.Uint64())
 	return device, p.model.item(device, &p.rng)
+}
+
+// Guess is right until popularity shifts, or a device draws again for an item that it has bought.
+func (p *pooled) Guess(devices, items []int32) {
+	rng := p.rng
+	for i := range devices {
+		rng.Exp(p.gap)
+		devices[i] = p.devices.draw(rng.Uint64())
+		items[i] = p.law.item(devices[i], &rng)
+	}
 }

@@ -16,6 +16,11 @@ type Source interface {
 	Done(device int32, at float64)
 }
 
+// A Guesser is a Source that can guess its next requests, without changing them.
+type Guesser interface {
+	Guess(devices, items []int32)
+}
+
 // Demand describes the items and who wants them.
 type Demand interface {
 	// Size returns an item's size in bytes.
