@@ -37,7 +37,7 @@ func (c *simRunCmd) Run(e *env) error {
 	if err := checkReportPaths(c.CSV, c.HTML); err != nil {
 		return err
 	}
-	// A run makes little garbage, so collecting it early costs little, and a large one needs a third less memory.
+	// A run makes little garbage, so collecting it early costs little, and a large one needs less memory.
 	defer debug.SetGCPercent(debug.SetGCPercent(20))
 	bar := runsBar{env: e}
 	opts.Progress = bar.show

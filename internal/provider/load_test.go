@@ -31,7 +31,7 @@ import (
 
 var (
 	loadAccounts = flag.Int("load.accounts", 0, "the accounts of TestLoad, which is skipped without")
-	loadBinary   = flag.String("load.binary", "", "the passalong program that TestLoad runs")
+	loadBinary   = flag.String("load.binary", "", "the passalong program that TestLoad and BenchmarkOriginFromS3 run")
 )
 
 const (
@@ -202,7 +202,7 @@ func healthy(address string) bool {
 }
 
 // launch starts a program, and waits until it answers at address.
-func launch(t *testing.T, address, program string, args ...string) *exec.Cmd {
+func launch(t testing.TB, address, program string, args ...string) *exec.Cmd {
 	cmd := exec.Command(program, args...)
 	testenv.Check(t, cmd.Start())
 	t.Cleanup(func() {

@@ -29,16 +29,22 @@ func TestAFailureAmongWaitingStatementsCommitsNone(t *testing.T) {
 func TestAFailureThatIsIgnoredStillFailsTheCommit(t *testing.T) {
 	s, _ := market(t, providertest.Postgres(t))
 	account := s.Device(dollar).Account()
-	err := s.DB().Write(t.Context(), func(tx *sqldb.Tx) error {
-		tx.Pipeline()
-		testenv.Check(t, tx.Exec(`UPDATE accounts SET balance = 1 WHERE id = ?`, account))
-		if tx.Get(`SELECT 1 / (balance - 1) FROM accounts WHERE id = ?`, account).Scan(new(int64)) == nil {
-			t.Error("the query ran before the statement that waited")
+	for _, failing := range []string{`SELECT 1 / (balance - 1) FROM accounts WHERE id = ?`, `SELECT no_such_column FROM accounts WHERE id = ?`} {
+		err := s.DB().Write(t.Context(), func(tx *sqldb.Tx) error {
+			tx.Pipeline()
+			testenv.Check(t, tx.Exec(`UPDATE accounts SET balance = 1 WHERE id = ?`, account))
+			if tx.Get(failing, account).Scan(new(int64)) == nil {
+				t.Errorf("%s succeeds", failing)
+			}
+			testenv.Check(t, tx.Exec(`UPDATE accounts SET balance = 2 WHERE id = ?`, account))
+			if tx.Get(`SELECT 1`).Scan(new(int64)) == nil {
+				t.Errorf("a query runs after %s", failing)
+			}
+			return nil
+		})
+		if err == nil {
+			t.Errorf("the commit after %s reports success", failing)
 		}
-		return nil
-	})
-	if err == nil {
-		t.Error("the commit reports success")
 	}
 	equal(t, "balance", must(s.Credit(t.Context(), account, dollar))(t), 2*dollar)
 }

@@ -3,24 +3,17 @@ package provider_test
 import (
 	"flag"
 	"fmt"
-	"io"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"regexp"
 	"strconv"
 	"testing"
 	"time"
 
-	"github.com/minio/minio-go/v7"
-	"github.com/minio/minio-go/v7/pkg/credentials"
 	"golang.org/x/sync/errgroup"
 
 	"passalong/internal/protocol/client"
-	"passalong/internal/protocol/content"
 	"passalong/internal/protocol/wire"
-	"passalong/internal/provider"
-	"passalong/internal/provider/storage"
 	"passalong/internal/system/garbage"
 	"passalong/internal/testkit/providertest"
 	"passalong/internal/testkit/testenv"
@@ -111,55 +104,4 @@ func BenchmarkTrade(b *testing.B) {
 	equal(b, "rebates", must(s.Report(ctx))(b).Rebates, accounts*rebate)
 	b.ReportMetric(3*accounts/took.Seconds(), "calls/s")
 	b.ReportMetric(rival/4, "pgbench/s")
-}
-
-// BenchmarkOriginFromS3 reads 1 GiB in turns: through the provider's HTTP server in the two ranges that a lone device on
-// a fast link asks for, and straight from the store as a whole object. It also reads the second half in both ways.
-func BenchmarkOriginFromS3(b *testing.B) {
-	const rounds, firstRun = 5, 16 * content.ChunkSize
-	store := providertest.StartS3(b)
-	s, ctx, file := marketInS3(b, "", store), b.Context(), filepath.Join(b.TempDir(), "Film.bin")
-	testenv.Check(b, os.WriteFile(file, nil, 0o600))
-	testenv.Check(b, os.Truncate(file, 1<<30))
-	item := must(s.Publish(ctx, provider.Publication{Price: dollar}, file))(b)[0]
-	s.Resume()
-	owner := s.Device(dollar)
-	owner.MustBuy(item.ID)
-	pass, origin, size := must(owner.Pass(ctx, item.Root))(b), client.NewHTTP(s.URL), item.SealedSize
-	defer origin.Close()
-	direct := must(minio.NewCore(store.Address, &minio.Options{Creds: credentials.NewEnvAWS(), Region: "us-east-1"}))(b)
-
-	buf := make([]byte, content.ChunkSize)
-	drain := func(body io.ReadCloser) int64 {
-		defer body.Close()
-		return must(io.CopyBuffer(struct{ io.Writer }{io.Discard}, body, buf))(b)
-	}
-	through := func(offset, length int64) int64 {
-		return drain(must(origin.Blob(ctx, pass, item.Root, offset, length))(b))
-	}
-	fromStore := func(options minio.GetObjectOptions) int64 {
-		object, _, _, err := direct.GetObject(ctx, "shop", "sealed/"+storage.FileName(item.Root), options)
-		return drain(must(object, err)(b))
-	}
-	var half minio.GetObjectOptions
-	testenv.Check(b, half.SetRange(size/2, size-1))
-	ways := []struct {
-		unit  string
-		read  func() int64
-		bytes int64
-		took  time.Duration
-	}{
-		{unit: "through-MB/s", bytes: size, read: func() int64 { return through(0, firstRun) + through(firstRun, size-firstRun) }},
-		{unit: "direct-MB/s", bytes: content.FileSize(size), read: func() int64 { return fromStore(minio.GetObjectOptions{}) }},
-		{unit: "half-through-MB/s", bytes: size - size/2, read: func() int64 { return through(size/2, size-size/2) }},
-		{unit: "half-direct-MB/s", bytes: size - size/2, read: func() int64 { return fromStore(half) }},
-	}
-	for i := range rounds * len(ways) {
-		way, start := &ways[i%len(ways)], time.Now()
-		equal(b, way.unit, way.read(), way.bytes)
-		way.took += time.Since(start)
-	}
-	for _, way := range ways {
-		b.ReportMetric(rounds*float64(way.bytes)/1e6/way.took.Seconds(), way.unit)
-	}
 }

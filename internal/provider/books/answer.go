@@ -9,7 +9,6 @@ import (
 	"passalong/internal/protocol/client"
 	"passalong/internal/protocol/ids"
 	"passalong/internal/protocol/wire"
-	"passalong/internal/system/sqldb"
 )
 
 // A caller is a device whose request has been checked.
@@ -21,7 +20,7 @@ type caller struct {
 	// What the request has learnt of the books so far.
 	config   *config
 	row      account
-	outdated bool // a transaction has run since row was read, and could not update it
+	outdated bool // its transaction did not lock the account, or another one posted to it first
 	wentBack bool // the request's statement is off the account's chain
 }
 
@@ -82,7 +81,7 @@ func (b *Books) answer(ctx context.Context, from *caller, r *wire.Request, answe
 		return kind, err
 	}
 	if from.outdated {
-		if _, err := b.locate(ctx, from, r); err != nil {
+		if _, err := b.refresh(ctx, from, r); err != nil {
 			return kind, err
 		}
 		from.wentBack = from.wentBack || wentBack
@@ -90,23 +89,23 @@ func (b *Books) answer(ctx context.Context, from *caller, r *wire.Request, answe
 	return kind, b.addNews(ctx, from, r, answer)
 }
 
-// transactFor is transact for a device's request. Each read costs PostgreSQL a round trip, so it takes
-// the settings from the check-in, and leaves the caller its row as written, with what was added to it.
+// transactFor is transact for a device's request. It leaves the caller its row as written,
+// with what was added to it, since reading that back would cost PostgreSQL several round trips.
 func (b *Books) transactFor(ctx context.Context, from *caller, work func(*txn) error) error {
-	var written *account
-	err := b.db.Write(ctx, func(tx *sqldb.Tx) error {
-		tx.Pipeline()
-		t := b.newTxn(ctx, tx, from.config)
-		if err := work(t); err != nil {
-			return err
-		}
-		written = t.accounts[from.account]
-		return t.flush()
+	var last *txn
+	err := b.transactWith(ctx, from.config, func(t *txn) error {
+		last = t
+		return work(t)
 	})
-	if from.outdated = err != nil || written == nil || !written.follows(from.row.Chain); !from.outdated {
-		from.row = *written
+	if err != nil {
+		return err
 	}
-	return err
+	if written := last.accounts[from.account]; written != nil && written.follows(from.row.Chain) {
+		from.row, from.config = *written, last.config
+	} else {
+		from.outdated = true
+	}
+	return nil
 }
 
 func (b *Books) operate(ctx context.Context, from *caller, r *wire.Request, answer *wire.Answer) (kind string, err error) {

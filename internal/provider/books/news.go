@@ -16,8 +16,8 @@ const (
 	licencesAtOnce = 300
 )
 
-// locate reads the caller's account and the settings, and finds whether the request's statement is off the account's chain.
-func (b *Books) locate(ctx context.Context, from *caller, r *wire.Request) (known bool, err error) {
+// refresh reads the caller's account and the settings, and finds whether the request's statement is off the account's chain.
+func (b *Books) refresh(ctx context.Context, from *caller, r *wire.Request) (known bool, err error) {
 	tx, a := b.db.At(ctx), account{Chain: ledger.Chain{Account: from.account}}
 	var id ids.Provider
 	var settings string
@@ -52,7 +52,7 @@ func behindAfter(before Behind, wentBack bool, r *wire.Request) Behind {
 
 // checkIn opens the caller's account, or notes what its request tells of it. Most requests tell nothing new, and then it only reads.
 func (b *Books) checkIn(ctx context.Context, from *caller, r *wire.Request, answer *wire.Answer) error {
-	known, err := b.locate(ctx, from, r)
+	known, err := b.refresh(ctx, from, r)
 	if err != nil {
 		return err
 	}
@@ -84,7 +84,7 @@ func (b *Books) checkIn(ctx context.Context, from *caller, r *wire.Request, answ
 	} else if err != nil {
 		return err
 	}
-	_, err = b.locate(ctx, from, r)
+	_, err = b.refresh(ctx, from, r)
 	return err
 }
 

@@ -34,6 +34,8 @@ type connection struct {
 	beginning bool      // the start of the transaction is among what waits
 	expected  []*result // to be sent after the next query
 	ready     []*result // that have been, and are not yet asked for
+	// failed ends a transaction. PostgreSQL may know nothing of it, since a batch that cannot be prepared never starts.
+	failed error
 }
 
 func valuesOf(args []driver.NamedValue) []any {
@@ -53,12 +55,21 @@ func (c *connection) take() *pgx.Batch {
 
 // flush sends what waits, which must not include a commit.
 func (c *connection) flush(ctx context.Context) error {
+	if c.failed != nil {
+		return c.failed
+	}
 	first := c.beginning
 	err := c.Conn().SendBatch(ctx, c.take()).Close()
 	if err != nil && first && ctx.Err() == nil && c.Conn().IsClosed() {
-		return fmt.Errorf("%w: %w", sqldb.ErrNotBegun, err)
+		err = fmt.Errorf("%w: %w", sqldb.ErrNotBegun, err)
 	}
+	c.failed = err
 	return err
+}
+
+// PrepareContext refuses, since its statements would pass those that wait. pgx prepares each one anyway.
+func (c *connection) PrepareContext(context.Context, string) (driver.Stmt, error) {
+	return nil, errors.ErrUnsupported
 }
 
 func (c *connection) ExecContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Result, error) {
@@ -154,8 +165,8 @@ type transaction struct {
 
 // Commit goes in one round trip with the statements that wait. If one of them fails, PostgreSQL skips the rest.
 func (t transaction) Commit() error {
-	const failed = 'E'
-	if t.conn.Conn().PgConn().TxStatus() == failed { // a COMMIT would report success, and roll back
+	const aborted = 'E' // a COMMIT would then report success, and roll back
+	if t.conn.failed != nil || t.conn.Conn().PgConn().TxStatus() == aborted {
 		return errors.Join(pgx.ErrTxCommitRollback, t.Rollback())
 	}
 	t.conn.waiting.Queue(`COMMIT`)

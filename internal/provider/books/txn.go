@@ -89,27 +89,30 @@ type txn struct {
 
 // transact runs work in a transaction, perhaps more than once.
 func (b *Books) transact(ctx context.Context, work func(*txn) error) error {
-	return b.db.Write(ctx, func(tx *sqldb.Tx) error {
+	return b.transactWith(ctx, nil, work)
+}
+
+// transactWith takes settings that were read a moment ago, if there are any, where reading them again would cost a round trip.
+func (b *Books) transactWith(ctx context.Context, recent *config, work func(*txn) error) error {
+	return b.db.Write(ctx, func(tx *sqldb.Tx) (err error) {
 		tx.Pipeline()
-		c, err := b.load(tx)
-		if err != nil {
-			return err
+		c := recent
+		if c == nil || !tx.Pipelined() {
+			if c, err = b.load(tx); err != nil {
+				return err
+			}
 		}
-		t := b.newTxn(ctx, tx, c)
+		var id [8]byte
+		_, _ = rand.Read(id[:]) // never fails; a counter would be a provider-wide row
+		t := &txn{
+			Tx: tx, config: c, id: int64(binary.BigEndian.Uint64(id[:])), now: b.Now(), operator: operatorOf(ctx),
+			accounts: map[ids.Account]*account{}, books: map[book]pricing.Money{},
+		}
 		if err := work(t); err != nil {
 			return err
 		}
 		return t.flush()
 	})
-}
-
-func (b *Books) newTxn(ctx context.Context, tx *sqldb.Tx, c *config) *txn {
-	var id [8]byte
-	_, _ = rand.Read(id[:]) // never fails; a counter would be a provider-wide row
-	return &txn{
-		Tx: tx, config: c, id: int64(binary.BigEndian.Uint64(id[:])), now: b.Now(), operator: operatorOf(ctx),
-		accounts: map[ids.Account]*account{}, books: map[book]pricing.Money{},
-	}
 }
 
 // lock brings accounts into t.accounts, opening any that are new. It takes them

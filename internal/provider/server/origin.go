@@ -50,12 +50,12 @@ func (s *Server) Download(ctx context.Context, pass []byte, root ids.Root, tree 
 	if length >= 0 {
 		d.Length = min(length, d.Length)
 	}
-	body, err := s.store.Read(ctx, root, sealedSize, storage.Range{Tree: tree, Offset: offset, Length: d.Length})
-	if err != nil {
+	if err := usage.Book(ctx, sealedSize, d.Length); err != nil {
 		return nil, err
 	}
-	if err := usage.Book(ctx, sealedSize, d.Length); err != nil {
-		return nil, cmp.Or(err, body.Close())
+	body, err := s.store.Read(ctx, root, sealedSize, storage.Range{Tree: tree, Offset: offset, Length: d.Length})
+	if err != nil {
+		return nil, cmp.Or(err, usage.Finish(ctx, 0))
 	}
 	d.Reader, d.body = body, body
 	return d, nil

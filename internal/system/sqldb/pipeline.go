@@ -30,6 +30,9 @@ func TimingOf(ctx context.Context) Timing {
 	return timing
 }
 
+// Pipelined reports whether Pipeline has taken effect. SQLite has no round trips to spare.
+func (tx *Tx) Pipelined() bool { return tx.piped }
+
 // Pipeline lets PostgreSQL's driver hold each later Exec of a transaction until its next
 // query or its commit, which then reports any failure. Nothing outside it may wait for one to run.
 func (tx *Tx) Pipeline() {
@@ -39,7 +42,8 @@ func (tx *Tx) Pipeline() {
 }
 
 // Expect says which queries will probably follow the next one, so that a pipeline can run them all in one round trip.
-// They must change no row. Their rows are used only while they are asked for in that order, with no other statement between.
+// Their rows are used only while they are asked for in that order, with no other statement between. They run
+// either way, so they must change no row, they take their locks, and the query that they follow reports their failure.
 func (tx *Tx) Expect(queries ...Query) error {
 	if !tx.piped {
 		return nil

@@ -25,7 +25,7 @@ type Tx struct {
 // Write runs change in one transaction, and returns once that is on disk. PostgreSQL may
 // break a deadlock by undoing it, or the connection may prove dead, and then change runs again.
 func (db *DB) Write(ctx context.Context, change func(*Tx) error) error {
-	const mostAttempts = 20 // above the number of connections, which may all be dead
+	mostAttempts := 9 + db.writer.Stats().MaxOpenConnections // every one of them may be dead
 	for attempt := 1; ; attempt++ {
 		err := db.transact(ctx, db.writer, nil, change)
 		var coded interface{ SQLState() string }
