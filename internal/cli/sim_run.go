@@ -38,7 +38,7 @@ func (c *simRunCmd) Run(e *env) error {
 		return err
 	}
 	// A run makes little garbage, so collecting it early costs little, and a large one needs less memory.
-	defer debug.SetGCPercent(debug.SetGCPercent(20))
+	defer debug.SetGCPercent(debug.SetGCPercent(25))
 	bar := runsBar{env: e}
 	opts.Progress = bar.show
 	result, err := sim.Run(e.ctx, s, opts)

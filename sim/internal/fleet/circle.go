@@ -90,6 +90,9 @@ func (c *circle) Reach() float64 {
 // Holders reads all that it needs of one kind before it branches on any, so that its waits for memory overlap.
 func (c *circle) Holders(key cache.Key, reaches []float64) []float64 {
 	f := c.f
+	if cap(reaches) == 0 && f.inboxes != nil { // our policies are done with one list before they ask for another, so all can share it
+		reaches = f.reaches[:0]
+	}
 	item := f.keys.item(key)
 	candidates := c.remembered.candidates(item)
 	near := c.present.list(&f.places)

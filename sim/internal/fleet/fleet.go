@@ -53,8 +53,9 @@ type Fleet struct {
 	soon soon
 
 	// Room for circle.Holders.
-	places [maxKnown]uint8
-	held   [maxKnown]bool
+	places  [maxKnown]uint8
+	held    [maxKnown]bool
+	reaches [maxKnown]float64
 }
 
 // New returns devices with empty caches and the given admission rule.
