@@ -18,7 +18,7 @@ import (
 
 // inProvider runs one of the provider's own benchmarks, which take both rates in one run. It returns the figure that has a unit.
 func inProvider(b *testing.B, name, rounds string, wrapper ...string) func(unit string) float64 {
-	args := append(wrapper, "go", "test", "-C", "..", "./internal/provider", "-run", "^$", "-bench", name, "-benchtime", rounds)
+	args := append(wrapper, "go", "test", "-C", "..", "./internal/provider", "-run", "^$", "-bench", name, "-benchtime", rounds, "-load.binary", rig.Binary())
 	out := rig.Start(b, exec.Command(args[0], args[1:]...)).Wait().OK(b).Stdout
 	return func(unit string) float64 {
 		found := regexp.MustCompile(`([0-9.]+) ` + unit).FindStringSubmatch(out)
