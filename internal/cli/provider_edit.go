@@ -22,7 +22,7 @@ type providerEditCmd struct {
 	Description *string  `help:"What it is about." placeholder:"TEXT"`
 	Cover       *string  `help:"A picture for its cover." placeholder:"FILE"`
 	OnSale      bool     `help:"Put a withdrawn item back on sale."`
-	From        string   `help:"Make the changes in a sheet's rows, all or none. \"provider items --csv\" writes one to start from." placeholder:"FILE"`
+	From        string   `help:"Make the changes in a sheet's rows, all or none. \"provider items --csv FILE\" writes one to start from." placeholder:"FILE"`
 }
 
 func (providerEditCmd) Help() string {

@@ -115,6 +115,9 @@ func newParser(g *grammar, stdout, stderr io.Writer) (*kong.Kong, error) {
 // negativeAsFlag matches the parser's complaints about a negative number, which it takes for a flag.
 var negativeAsFlag = regexp.MustCompile(`^unknown flag -\d|^(--[\w-]+): expected .* but got "-\d`)
 
+// noValue matches its complaints about a flag that ends the line, or that another follows.
+var noValue = regexp.MustCompile(`^(--[\w-]+): (missing value|expected .* but got "(EOL" \(<EOL>|--.*" \(long flag)\))`)
+
 func run(e *env, args []string) error {
 	var g grammar
 	parser, err := newParser(&g, e.stdout, e.stderr)
@@ -131,6 +134,8 @@ func run(e *env, args []string) error {
 	if err != nil {
 		if found := negativeAsFlag.FindStringSubmatch(err.Error()); found != nil {
 			err = errors.New(cmp.Or(found[1], "a number") + " must not be negative")
+		} else if found := noValue.FindStringSubmatch(err.Error()); found != nil {
+			err = errors.New(found[1] + " needs a value")
 		}
 		if _, next := tell(err); next == "" {
 			err = advise(err, fmt.Sprintf("see %q", helpFor(err)))
