@@ -64,9 +64,10 @@ func (s *session) showWelcome() {
 	kit.Focus(s.window.Canvas(), link)
 	s.takeLink()
 
-	// A command may join for this folder while the window is open.
+	// A command may join for this folder while the window is open. A link waits only after a join in the window,
+	// which is about to show the shell itself: a second one would drop the first one's question about that link.
 	follow(ctx, s.ui, s.device, pollSlow, s.device.Status, func(status node.Status, err error) {
-		if err == nil && len(s.sheets) == 0 {
+		if err == nil && len(s.sheets) == 0 && s.link == "" {
 			s.showShell(status)
 		}
 	})
