@@ -16,6 +16,7 @@ func FuzzSettings(f *testing.F) {
 	for _, text := range []string{
 		"format = 1\nname = 'Ann'\ncache_size = 5e8\nlisten = ['/ip4/0.0.0.0/tcp/1']\nereader_link = true\n",
 		"1,5 GiB", "2MB/s", "9007199254740993", "1.5d 2h", "0,25", "30%", "off", "fr_CA", "LUV", "/ip6/::/tcp/4001, /dns/a.example/tcp/1",
+		"/dns/a.exampl\xfae/tcp/1",
 	} {
 		f.Add(text)
 	}

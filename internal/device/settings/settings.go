@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/agext/levenshtein"
 
@@ -120,6 +121,9 @@ func (s *Settings) Set(key Key, text string) error {
 	setting, err := s.Find(key)
 	if err != nil {
 		return err
+	}
+	if !utf8.ValidString(text) { // the file could not hold it
+		return problem.Usage(fmt.Errorf("%s: %.40q is not UTF-8 text", setting.Key, text))
 	}
 	if err := setting.set(strings.TrimSpace(text)); err != nil {
 		return problem.Usage(fmt.Errorf("%s: %w", setting.Key, err))
