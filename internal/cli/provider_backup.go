@@ -11,7 +11,7 @@ import (
 
 type providerBackupCmd struct {
 	File    string `arg:"" help:"The file to write. Whoever reads it can act as the provider, so guard it."`
-	Content bool   `help:"Include the sealed items. Otherwise copy the folder \"content\" yourself; its files never change."`
+	Content bool   `help:"Include the sealed items and the installers. Otherwise copy the folder \"content\" yourself."`
 	Force   bool   `help:"Overwrite a file that is not a provider's backup."`
 }
 
@@ -52,15 +52,7 @@ func (c providerRestoreCmd) Run(e *env) error {
 	if err != nil {
 		return err
 	}
-	f, err := os.Open(c.File)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = f.Close() }() // it is only read
-	r, err := provider.Restore(e.ctx, dir, f, provider.Places{Database: c.Database, Content: c.Content})
-	if err == nil && r.Missing > 0 {
-		r.Missing, err = provider.TakeContentBeside(e.ctx, dir, c.File)
-	}
+	r, err := provider.Restore(e.ctx, dir, c.File, provider.Places{Database: c.Database, Content: c.Content})
 	if err != nil {
 		return err
 	}

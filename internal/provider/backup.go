@@ -8,26 +8,31 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 
 	"passalong/internal/protocol/ids"
 	"passalong/internal/provider/books"
+	"passalong/internal/provider/installers"
 	"passalong/internal/provider/storage"
 	"passalong/internal/system/durable"
 	"passalong/internal/system/sqldb"
 )
 
-// A backup is a tar file of these, in order, and then perhaps of blobs.
+// A backup is a tar file of these, in order, and then perhaps of blobs and installers.
 const (
-	formatEntry  = "passalong-provider-backup" // holds the number of the format
-	keyEntry     = "provider.key"
-	booksEntry   = "provider.db" // SQLite, whichever database it came from
-	contentEntry = "content/"
-	backupFormat = 1
+	formatEntry     = "passalong-provider-backup" // holds the number of the format
+	keyEntry        = "provider.key"
+	booksEntry      = "provider.db" // SQLite, whichever database it came from
+	contentEntry    = "content/"
+	installersEntry = contentEntry + installers.Dir + "/"
 )
 
+// The formats of a backup. The second is written only if there are installers to hold.
+const plainFormat, installersFormat = 1, 2
+
 // Backup writes the key, the catalogue and the books as of one moment, and the
-// sealed content too if asked. Only the owner can read the file.
+// sealed items and the installers too if asked. Only the owner can read the file.
 func (p *Provider) Backup(ctx context.Context, path string, withContent bool) error {
 	err := p.saveBackup(ctx, path, withContent)
 	if err == nil {
@@ -58,13 +63,26 @@ func (p *Provider) writeBackup(ctx context.Context, w io.Writer, withContent boo
 	if err := books.Create(ctx, folder(scratch).booksAt(""), func(tx *sqldb.Tx) error { return p.CopyTo(ctx, tx) }); err != nil {
 		return err
 	}
+	var apps []installers.Installer
+	if withContent {
+		if apps, err = p.Installers.List(ctx, ""); err != nil {
+			return err
+		}
+	}
+	format := plainFormat
+	if len(apps) > 0 {
+		format = installersFormat
+	}
 	archive := tar.NewWriter(w)
-	err = cmp.Or(p.addBytes(ctx, archive, formatEntry, fmt.Appendln(nil, backupFormat)), p.addBytes(ctx, archive, keyEntry, ids.KeyToPEM(p.key)))
+	err = cmp.Or(p.addBytes(ctx, archive, formatEntry, fmt.Appendln(nil, format)), p.addBytes(ctx, archive, keyEntry, ids.KeyToPEM(p.key)))
 	if err == nil {
 		err = p.addFile(ctx, archive, booksEntry, folder(scratch).books())
 	}
 	if err == nil && withContent {
 		err = p.addContent(ctx, archive)
+	}
+	for i := 0; i < len(apps) && err == nil; i++ {
+		err = p.addInstaller(ctx, archive, apps[i].Name)
 	}
 	return cmp.Or(err, archive.Close())
 }
@@ -111,6 +129,16 @@ func (p *Provider) addContent(ctx context.Context, archive *tar.Writer) error {
 		}
 	}
 	return nil
+}
+
+func (p *Provider) addInstaller(ctx context.Context, archive *tar.Writer, name string) error {
+	body, file, err := p.Installers.Open(ctx, name)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil // it was removed meanwhile
+	} else if err != nil {
+		return err
+	}
+	return cmp.Or(p.add(ctx, archive, installersEntry+name, body, file.Size), body.Close())
 }
 
 // A cancellable reader stops with its context.

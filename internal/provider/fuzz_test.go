@@ -128,7 +128,7 @@ func FuzzBackup(f *testing.F) {
 	sound := must(os.ReadFile(filepath.Join(format1, "backup.tar")))(f)
 	restored := func(t testing.TB, backup []byte) (balances pricing.Money, ok bool) {
 		dir := t.TempDir()
-		if _, err := provider.Restore(t.Context(), dir, bytes.NewReader(backup), provider.Places{}); err != nil {
+		if _, err := restoreBytes(t, dir, backup); err != nil {
 			if _, noKey := os.Stat(filepath.Join(dir, "provider.key")); !errors.Is(noKey, fs.ErrNotExist) && len(problem.All(err)) == 0 {
 				t.Fatalf("it left a provider, and failed with: %v", err)
 			}

@@ -3,7 +3,6 @@ package provider_test
 import (
 	"crypto/ed25519"
 	"errors"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -109,9 +108,12 @@ func backUp(t testing.TB, s *server, withContent bool) string {
 
 func restore(t testing.TB, dir, backup, database string) (provider.Restored, error) {
 	t.Helper()
-	f := must(os.Open(backup))(t)
-	defer func() { testenv.Check(t, f.Close()) }()
-	return provider.Restore(t.Context(), dir, f, provider.Places{Database: database})
+	return provider.Restore(t.Context(), dir, backup, provider.Places{Database: database})
+}
+
+func restoreBytes(t testing.TB, dir string, backup []byte) (provider.Restored, error) {
+	t.Helper()
+	return restore(t, dir, write(t, t.TempDir(), "backup.tar", string(backup)), "")
 }
 
 func refund(t testing.TB, s *server, account ids.Account, item provider.Item) books.Booked {

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"io"
 	"net/http"
 	"os"
 	"os/exec"
@@ -62,6 +63,7 @@ func TestLoad(t *testing.T) {
 		}
 		return launch(t, addresses[i], *loadBinary, "provider", "serve", "--dir", dir, "--listen", addresses[i], "--behind-proxy", "--rate", "100000")
 	}
+	addInstaller(t, s.Provider, "app.apk", "the app")
 	victim := serve(0)
 	serve(1)
 	launchNginx(t, addresses)
@@ -131,6 +133,11 @@ func TestLoad(t *testing.T) {
 	t.Logf("before the faults: %s", calm)
 	t.Logf("the whole run:     %s", m.summary(time.Since(start)))
 
+	for _, address := range addresses {
+		response := must(http.Get("http://" + address + "/installers/app.apk"))(t)
+		equal(t, "the installer", string(must(io.ReadAll(response.Body))(t)), "the app")
+		testenv.Check(t, response.Body.Close())
+	}
 	s = providertest.Open(t, s.Dir)
 	equal(t, "the payout is known", must(s.Book(ctx, payout))(t).Repeated, true)
 	must(s.Credit(ctx, payout.Account, payout.Amount))(t)

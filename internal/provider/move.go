@@ -6,6 +6,7 @@ import (
 	"errors"
 
 	"passalong/internal/provider/books"
+	"passalong/internal/provider/installers"
 	"passalong/internal/provider/storage"
 	"passalong/internal/system/sqldb"
 	"passalong/internal/text/problem"
@@ -42,7 +43,7 @@ type MovedContent struct {
 	To   string `json:"to"`
 }
 
-// MoveContent copies the sealed items to the store at url, or to the provider's folder if that is
+// MoveContent copies the sealed items and the installers to the store at url, or to the provider's folder if that is
 // empty, and uses it from then on. The old store stays in use until all are verified, so this can be
 // cut and run again, and nothing is deleted from it. No other process may have the provider open.
 func MoveContent(ctx context.Context, dir, url string, progress func(done, total int)) (moved MovedContent, err error) {
@@ -57,6 +58,9 @@ func MoveContent(ctx context.Context, dir, url string, progress func(done, total
 	}
 	moved.From, moved.To = p.store.String(), next.String()
 	if moved.Copied, err = p.store.CopyTo(ctx, next, storage.CopyOptions{Recheck: true, Progress: progress}); err != nil {
+		return moved, err
+	}
+	if err := p.Installers.CopyTo(ctx, installers.In(next)); err != nil {
 		return moved, err
 	}
 	return moved, p.dir.setContentURL(url)

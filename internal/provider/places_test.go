@@ -98,6 +98,7 @@ func TestRegularBackupsAreFewAndBringBackTheContent(t *testing.T) {
 	t.Parallel()
 	s, item := market(t, "")
 	s.Device(dollar).MustBuy(item.ID)
+	addInstaller(t, s.Provider, "app.apk", "the app")
 	schedule := provider.Schedule{Dir: t.TempDir(), Every: time.Second, Keep: 2}
 	foreign := write(t, schedule.Dir, "passalong-aaaaaaaa-20200101-000000.tar", "another provider's")
 	prefix := filepath.Join(schedule.Dir, "passalong-"+client.Fingerprint(s.ID())[:8])
@@ -117,8 +118,9 @@ func TestRegularBackupsAreFewAndBringBackTheContent(t *testing.T) {
 	}
 
 	dir := t.TempDir()
-	equal(t, "missing from the file alone", must(restore(t, dir, kept[1], ""))(t).Missing, 1)
-	equal(t, "missing", must(provider.TakeContentBeside(t.Context(), dir, kept[1]))(t), 0)
+	equal(t, "missing from the file alone", must(restoreBytes(t, t.TempDir(), must(os.ReadFile(kept[1]))(t)))(t).Missing, 1)
+	equal(t, "missing", must(restore(t, dir, kept[1], ""))(t).Missing, 0)
+	equal(t, "installers", installersIn(t, dir), map[string]string{"app.apk": "the app"})
 	equal(t, "sales", must(providertest.Open(t, dir).Report(t.Context()))(t).Sales, dollar)
 
 	schedule.Dir = filepath.Join(schedule.Dir, "not mounted")

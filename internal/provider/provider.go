@@ -15,6 +15,7 @@ import (
 
 	"passalong/internal/protocol/client"
 	"passalong/internal/provider/books"
+	"passalong/internal/provider/installers"
 	"passalong/internal/provider/operators"
 	"passalong/internal/provider/publishing"
 	"passalong/internal/provider/server"
@@ -31,7 +32,8 @@ type Provider struct {
 	*books.Books
 	*publishing.Publisher
 	*server.Server
-	Operators *operators.Operators
+	Operators  *operators.Operators
+	Installers *installers.Set
 
 	dir    folder
 	unlock func() error
@@ -116,6 +118,7 @@ func open(ctx context.Context, dir folder, alone bool) (_ *Provider, err error) 
 	p.Publisher = publishing.New(p.Books, p.store, p.key, publishing.Private{Dir: string(dir), KeyFile: dir.key(), IsBackup: startsAsBackup})
 	p.Server = server.New(p.Books, p.Publisher, p.store)
 	p.Operators = operators.New(p.Books)
+	p.Installers = installers.In(p.store)
 	return p, nil
 }
 
@@ -131,8 +134,8 @@ func (p *Provider) Serve(ctx context.Context, listener net.Listener, o server.Op
 	return p.Server.Serve(ctx, listener, o)
 }
 
-// SharedDir returns the path of a folder in "content", which servers see alike only if they share that. It may not exist yet.
-func (p *Provider) SharedDir(name string) string { return filepath.Join(p.dir.content(), name) }
+// UploadsDir returns the folder where this server keeps files from a browser until they are published. It may not exist yet.
+func (p *Provider) UploadsDir() string { return filepath.Join(p.dir.content(), "uploads") }
 
 // LinkAt returns the link that devices join by, if they reach the provider at url.
 func (p *Provider) LinkAt(url string) client.Link {

@@ -17,6 +17,7 @@ import (
 
 	"passalong/internal/protocol/ids"
 	"passalong/internal/provider/books"
+	"passalong/internal/provider/installers"
 	"passalong/internal/provider/publishing"
 	"passalong/internal/provider/storage"
 	"passalong/internal/system/durable"
@@ -38,10 +39,15 @@ func badBackup(cause error) error {
 	return errBadBackup.With(problem.Values{"reason": cause.Error()}) // not wrapped: it must not pass for damage to the live books
 }
 
-// Restore brings a backup into dir: a new folder, whose books and sealed items then
-// go where at says, or the same provider's folder. There it keeps a copy of the books
+// Restore brings the backup at path into dir: a new folder, whose books and sealed items
+// then go where at says, or the same provider's folder. There it keeps a copy of the books
 // that it replaces, and servers may go on running.
-func Restore(ctx context.Context, dir string, backup io.Reader, at Places) (r Restored, err error) {
+func Restore(ctx context.Context, dir, path string, at Places) (r Restored, err error) {
+	backup, err := os.Open(path)
+	if err != nil {
+		return r, err
+	}
+	defer func() { _ = backup.Close() }() // it is only read
 	f := folder(dir)
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return r, err
@@ -67,7 +73,7 @@ func Restore(ctx context.Context, dir string, backup io.Reader, at Places) (r Re
 	if r.Previous, err = f.takeBooks(ctx, source, at); err != nil {
 		return r, err
 	}
-	return r, f.takeContent(ctx, source, &r)
+	return r, f.takeContent(ctx, source, path, &r)
 }
 
 // unpack writes a backup out as a provider's folder.
@@ -77,10 +83,10 @@ func unpack(ctx context.Context, archive *tar.Reader, to folder) error {
 		return badBackup(errors.New("it does not start as one does"))
 	} else if _, err := fmt.Fscan(io.LimitReader(archive, 32), &format); err != nil {
 		return badBackup(err)
-	} else if format > backupFormat {
-		return durable.Newer("the backup", format, backupFormat)
+	} else if format > installersFormat {
+		return durable.Newer("the backup", format, installersFormat)
 	}
-	if err := os.Mkdir(to.content(), 0o700); err != nil {
+	if err := os.MkdirAll(filepath.Join(to.content(), installers.Dir), 0o700); err != nil {
 		return err
 	}
 	for {
@@ -90,9 +96,7 @@ func unpack(ctx context.Context, archive *tar.Reader, to folder) error {
 		} else if err != nil {
 			return badBackup(err)
 		}
-		name, inContent := strings.CutPrefix(header.Name, contentEntry)
-		_, isBlob := storage.ParseFileName(name)
-		if header.Name != keyEntry && header.Name != booksEntry && (!inContent || !isBlob) {
+		if !isEntry(header.Name) {
 			return badBackup(fmt.Errorf("it holds %.80q", header.Name))
 		}
 		err = durable.Write(filepath.Join(string(to), header.Name), 0o600, func(w io.Writer) error {
@@ -109,6 +113,18 @@ func unpack(ctx context.Context, archive *tar.Reader, to folder) error {
 		return badBackup(errors.New("its key cannot be read"))
 	}
 	return nil
+}
+
+// isEntry reports whether a backup may hold a file of this name.
+func isEntry(entry string) bool {
+	if name, ok := strings.CutPrefix(entry, installersEntry); ok {
+		return installers.IsName(name)
+	}
+	if name, ok := strings.CutPrefix(entry, contentEntry); ok {
+		_, isBlob := storage.ParseFileName(name)
+		return isBlob
+	}
+	return entry == keyEntry || entry == booksEntry
 }
 
 // takeBooks makes the folder's books those of source, and returns where the previous ones are.
@@ -197,8 +213,8 @@ func (f folder) replaceBooks(ctx context.Context, source *Provider) (previous st
 	})
 }
 
-// takeContent moves the backup's blobs in, and counts the items that have none.
-func (f folder) takeContent(ctx context.Context, source *Provider, r *Restored) (err error) {
+// takeContent brings in the content of the backup at path, or that beside it, and counts the items that have none.
+func (f folder) takeContent(ctx context.Context, source *Provider, path string, r *Restored) (err error) {
 	p, err := Open(ctx, string(f))
 	if err != nil {
 		return err
@@ -209,9 +225,30 @@ func (f folder) takeContent(ctx context.Context, source *Provider, r *Restored) 
 		return err
 	}
 	r.ID, r.Name = p.ID(), settings.Name
-	if _, err := source.store.CopyTo(ctx, p.store, storage.CopyOptions{Take: true, Recheck: true}); err != nil {
+	if err := p.takeFrom(ctx, source.store, storage.CopyOptions{Take: true, Recheck: true}); err != nil {
 		return err
 	}
-	r.Missing, err = p.MissingContent(ctx)
+	mirror, err := p.mirrorBeside(path)
+	if mirror != nil && err == nil {
+		err = p.takeFrom(ctx, mirror, storage.CopyOptions{})
+	}
+	if err == nil {
+		r.Missing, err = p.MissingContent(ctx)
+	}
 	return err
+}
+
+// takeFrom copies in the blobs of a backup's store. It takes the installers only if there are none here, which would be newer.
+func (p *Provider) takeFrom(ctx context.Context, store *storage.Store, o storage.CopyOptions) error {
+	if _, err := store.CopyTo(ctx, p.store, o); err != nil {
+		return err
+	}
+	saved := installers.In(store)
+	if list, err := saved.List(ctx, ""); len(list) == 0 {
+		return err
+	}
+	if list, err := p.Installers.List(ctx, ""); len(list) > 0 || err != nil {
+		return err
+	}
+	return saved.CopyTo(ctx, p.Installers)
 }

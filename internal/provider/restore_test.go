@@ -125,11 +125,11 @@ func TestBadBackupsChangeNothing(t *testing.T) {
 	for text, data := range map[string][]byte{
 		"does not start as one does": atlas,
 		"cut short":                  good[:len(good)/2],
-		"has format 2":               slices.Concat(good[:512], []byte("2"), good[513:]),
+		"has format 3":               slices.Concat(good[:512], []byte("3"), good[513:]),
 		"is not a database":          bytes.Replace(good, []byte("SQLite format"), []byte("SQLite forget"), 1),
 		"holds another provider":     must(os.ReadFile(backUp(t, other, false)))(t),
 	} {
-		_, err := provider.Restore(t.Context(), s.Dir, bytes.NewReader(data), provider.Places{})
+		_, err := restoreBytes(t, s.Dir, data)
 		wantError(t, err, text)
 	}
 	equal(t, "balance", d.MustStatus().Balance, dollar)

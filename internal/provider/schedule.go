@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"passalong/internal/protocol/client"
+	"passalong/internal/provider/books"
+	"passalong/internal/provider/installers"
 	"passalong/internal/provider/storage"
 	"passalong/internal/system/durable"
 	"passalong/internal/text/problem"
@@ -54,7 +56,12 @@ func (p *Provider) KeepBackingUp(ctx context.Context, s Schedule) {
 		case <-time.After(wait):
 		}
 		wait = s.Every
-		if err := p.backUpInto(ctx, s); err != nil && ctx.Err() == nil {
+		err := p.backUpInto(ctx, s)
+		if ctx.Err() != nil {
+			return
+		}
+		p.NoteChore(ctx, books.RegularBackupChore, err)
+		if err != nil {
 			p.Log.Warn("a regular backup failed", "error", err)
 			wait = min(wait, retryBackup)
 		}
@@ -109,29 +116,20 @@ func (p *Provider) backUpInto(ctx context.Context, s Schedule) error {
 		return err
 	}
 	copied, err := p.store.CopyTo(ctx, mirror, storage.CopyOptions{})
+	if err == nil {
+		err = p.Installers.CopyTo(ctx, installers.In(mirror))
+	}
 	if copied.Damaged > 0 {
 		err = cmp.Or(err, fmt.Errorf("the books are saved, but %d sealed items are damaged: publish their files again", copied.Damaged))
 	}
 	return err
 }
 
-// TakeContentBeside copies in the sealed items that a server keeps beside its regular backups, if the
-// backup at path has them, and returns how many items still lack their content.
-func TakeContentBeside(ctx context.Context, dir, path string) (missing int, err error) {
-	p, err := Open(ctx, dir)
-	if err != nil {
-		return 0, err
-	}
-	defer func() { err = cmp.Or(err, p.Close()) }()
+// mirrorBeside returns the content that a server keeps beside its regular backups, or nil if path is not one of those.
+func (p *Provider) mirrorBeside(path string) (*storage.Store, error) {
 	beside := folder(filepath.Dir(path)).content()
 	if info, absent := os.Stat(beside); absent == nil && info.IsDir() && strings.HasPrefix(filepath.Base(path), p.backupPrefix()) {
-		mirror, err := storage.Open(beside, "")
-		if err != nil {
-			return 0, err
-		}
-		if _, err := mirror.CopyTo(ctx, p.store, storage.CopyOptions{}); err != nil {
-			return 0, err
-		}
+		return storage.Open(beside, "")
 	}
-	return p.MissingContent(ctx)
+	return nil, nil
 }

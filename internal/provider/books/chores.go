@@ -14,6 +14,8 @@ type Chore string
 const (
 	AuditChore  Chore = "audit"
 	BackupChore Chore = "backup"
+	// RegularBackupChore is the server's own, and is noted even when it fails.
+	RegularBackupChore Chore = "regular-backup"
 )
 
 // choreEvery is how long a chore may wait.
@@ -28,6 +30,9 @@ type Done struct {
 	// Due says that it is time to do it again.
 	Due bool
 }
+
+// Failing reports whether the chore has failed lately. An older failure is of one that is not tried any more.
+func (d Done) Failing() bool { return d.Failure != "" && !d.Due }
 
 // NoteChore records that a chore has just been done, and its failure if it had one.
 // If the books cannot take the note it only logs that, since the chore's own result matters more.

@@ -1,25 +1,26 @@
-// Package installers keeps the copies of the app that a provider hands out. They are the files of one folder.
+// Package installers keeps the copies of the app that a provider hands out. They are files in its store, beside the sealed items.
 package installers
 
 import (
 	"cmp"
-	"crypto/sha256"
+	"context"
 	"encoding/hex"
 	"errors"
 	"io"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
 
-	"passalong/internal/system/durable"
+	"passalong/internal/provider/storage"
 	"passalong/internal/text/plain"
 	"passalong/internal/text/problem"
 )
 
 const (
+	// Dir is the folder of a store that holds them.
+	Dir = "installers"
 	// MaxSize is the limit on an installer.
 	MaxSize  = 1_000_000_000
 	maxFiles = 20
@@ -32,17 +33,6 @@ var (
 	errTooMany  = problem.Define("provider.too-many-installers", "there are 20 installers already")
 )
 
-// A System is what an installer is for, as its makers spell it.
-type System string
-
-// The systems.
-const (
-	Android System = "Android"
-	Windows System = "Windows"
-	MacOS   System = "macOS"
-	Linux   System = "Linux"
-)
-
 // An Installer is one file.
 type Installer struct {
 	Name   string
@@ -51,80 +41,42 @@ type Installer struct {
 	SHA256 string
 }
 
-// systemOf goes by a file's name. It returns "" for what is no installer.
-func systemOf(name string) System {
-	name = strings.ToLower(name)
-	ext := filepath.Ext(name)
-	archive := slices.Contains([]string{".zip", ".gz", ".tgz", ".xz"}, ext)
-	switch {
-	case strings.HasPrefix(name, "."):
-		return ""
-	case ext == ".apk":
-		return Android
-	case ext == ".dmg", ext == ".pkg", archive && (strings.Contains(name, "darwin") || strings.Contains(name, "mac")):
-		return MacOS
-	case ext == ".deb", ext == ".rpm", ext == ".appimage", archive && (ext != ".zip" || strings.Contains(name, "linux")):
-		return Linux
-	case ext == ".exe", ext == ".msi", archive:
-		return Windows
-	}
-	return ""
-}
-
-// SystemOfBrowser goes by a User-Agent header. It returns "" for one that has no installer, such as an iPhone's.
-func SystemOfBrowser(agent string) System {
-	for _, system := range []System{Android, Windows, Linux} { // Android's browsers say "Linux" too
-		if strings.Contains(agent, string(system)) {
-			return system
-		}
-	}
-	if strings.Contains(agent, "Macintosh") {
-		return MacOS
-	}
-	return ""
-}
-
-// rank orders the installers of one system: those that suit most machines come first.
-func (i Installer) rank() int {
-	name := strings.ToLower(i.Name)
-	switch {
-	case i.System == Android && slices.ContainsFunc([]string{"x86", "amd64", "-386"}, func(cpu string) bool { return strings.Contains(name, cpu) }):
-		return 2
-	case i.System == Android && strings.Contains(name, "arm") && !strings.Contains(name, "arm64"):
-		return 1
-	case i.System == Linux && !strings.HasSuffix(name, ".deb"):
-		return 1
-	}
-	return 0
-}
-
-// A Folder is safe for concurrent use.
-type Folder struct {
-	dir string
+// A Set is the installers of one store. It is safe for concurrent use.
+type Set struct {
+	files storage.Files
 
 	mu   sync.Mutex // it orders the reading of files for their sums
 	sums map[version]string
 }
 
 // A version is a file as it was at some time.
-type version struct {
-	name           string
-	size, modified int64
+type version struct{ name, version string }
+
+// In returns the installers in a store.
+func In(store *storage.Store) *Set { return &Set{files: store.Files(Dir), sums: map[version]string{}} }
+
+// IsName reports whether an installer can have this name.
+func IsName(name string) bool {
+	return systemOf(name) != "" && filepath.Base(name) == name && filepath.IsLocal(name)
 }
 
-// In returns the installers in dir, which need not exist yet.
-func In(dir string) *Folder { return &Folder{dir: dir, sums: map[version]string{}} }
-
 // List returns the installers, with those for one system first.
-func (f *Folder) List(first System) (list []Installer, err error) {
-	entries, err := os.ReadDir(f.dir)
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+func (s *Set) List(ctx context.Context, first System) (list []Installer, err error) {
+	files, err := s.files.List(ctx)
+	if err != nil {
 		return nil, err
 	}
-	for _, entry := range entries {
-		if i, err := f.describe(entry.Name()); err == nil && len(list) < maxFiles { // what cannot be read is not offered
-			list = append(list, i)
+	for _, file := range files {
+		if !IsName(file.Name) || len(list) == maxFiles {
+			continue
 		}
+		sum, err := s.sum(ctx, file)
+		if errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission) {
+			continue // what cannot be read is not offered
+		} else if err != nil {
+			return nil, err
+		}
+		list = append(list, Installer{Name: file.Name, System: systemOf(file.Name), Size: file.Size, SHA256: sum})
 	}
 	systems := []System{first, Android, Windows, MacOS, Linux}
 	slices.SortFunc(list, func(a, b Installer) int {
@@ -133,71 +85,42 @@ func (f *Folder) List(first System) (list []Installer, err error) {
 	return list, nil
 }
 
-func (f *Folder) describe(name string) (Installer, error) {
-	file, info, err := f.Open(name)
-	if err != nil {
-		return Installer{}, err
-	}
-	defer func() { _ = file.Close() }() // it is only read
-	v := version{name: name, size: info.Size(), modified: info.ModTime().UnixNano()}
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	if f.sums[v] == "" {
-		hash := sha256.New()
-		if _, err := io.Copy(hash, file); err != nil {
-			return Installer{}, err
+func (s *Set) sum(ctx context.Context, file storage.File) (string, error) {
+	v := version{name: file.Name, version: file.Version}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.sums[v] == "" {
+		sum, err := storage.Sum(ctx, s.files, file.Name)
+		if err != nil {
+			return "", err
 		}
-		f.sums[v] = hex.EncodeToString(hash.Sum(nil))
+		s.sums[v] = hex.EncodeToString(sum)
 	}
-	return Installer{Name: name, System: systemOf(name), Size: v.size, SHA256: f.sums[v]}, nil
+	return s.sums[v], nil
 }
 
-// path returns fs.ErrNotExist unless name is that of an installer in the folder.
-func (f *Folder) path(name string) (string, error) {
-	path := filepath.Join(f.dir, name)
-	if systemOf(name) == "" || filepath.Base(name) != name || !filepath.IsLocal(name) {
-		return "", fs.ErrNotExist
+// Open opens an installer by its name, or fails with fs.ErrNotExist.
+func (s *Set) Open(ctx context.Context, name string) (io.ReadSeekCloser, storage.File, error) {
+	if !IsName(name) {
+		return nil, storage.File{}, fs.ErrNotExist
 	}
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return "", fs.ErrNotExist
-	}
-	return path, nil
-}
-
-// Open opens an installer by its name.
-func (f *Folder) Open(name string) (*os.File, fs.FileInfo, error) {
-	path, err := f.path(name)
-	if err != nil {
-		return nil, nil, err
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, nil, err
-	}
-	info, err := file.Stat()
-	if err != nil {
-		return nil, nil, cmp.Or(err, file.Close())
-	}
-	return file, info, nil
+	return s.files.Open(ctx, name)
 }
 
 // Add stores an installer, in place of any of that name. It appears whole, or not at all.
-func (f *Folder) Add(name string, r io.Reader) error {
+func (s *Set) Add(ctx context.Context, name string, r io.Reader) error {
 	name = plain.FileName(strings.TrimSuffix(name, filepath.Ext(name)), filepath.Ext(name))
-	if systemOf(name) == "" {
+	if !IsName(name) {
 		return problem.Usage(errKind.With(problem.Values{"file": name}))
 	}
-	list, err := f.List("")
+	list, err := s.List(ctx, "")
 	if err != nil {
 		return err
 	}
-	if len(list) == maxFiles && !slices.ContainsFunc(list, func(i Installer) bool { return i.Name == name }) {
+	if len(list) == maxFiles && !hasName(list, name) {
 		return errTooMany
 	}
-	if err := os.MkdirAll(f.dir, 0o700); err != nil {
-		return err
-	}
-	return durable.Write(filepath.Join(f.dir, name), 0o600, func(w io.Writer) error {
+	return s.files.Put(ctx, name, func(w io.Writer) error {
 		size, err := io.Copy(w, io.LimitReader(r, MaxSize+1))
 		switch {
 		case size > MaxSize:
@@ -209,11 +132,43 @@ func (f *Folder) Add(name string, r io.Reader) error {
 	})
 }
 
+func hasName(list []Installer, name string) bool {
+	return slices.ContainsFunc(list, func(i Installer) bool { return i.Name == name })
+}
+
 // Remove deletes an installer, if it is there.
-func (f *Folder) Remove(name string) error {
-	path, err := f.path(name)
-	if errors.Is(err, fs.ErrNotExist) {
+func (s *Set) Remove(ctx context.Context, name string) error {
+	if !IsName(name) {
 		return nil
 	}
-	return os.Remove(path)
+	return s.files.Remove(ctx, name)
+}
+
+// CopyTo makes another set the same as this one. It can be cut and run again.
+func (s *Set) CopyTo(ctx context.Context, other *Set) error {
+	ours, errOurs := s.List(ctx, "")
+	theirs, errTheirs := other.List(ctx, "")
+	err := cmp.Or(errOurs, errTheirs)
+	for _, i := range ours {
+		if err == nil && !slices.Contains(theirs, i) {
+			err = s.copyOne(ctx, other, i.Name)
+		}
+	}
+	for _, i := range theirs {
+		if err == nil && !hasName(ours, i.Name) {
+			err = other.Remove(ctx, i.Name)
+		}
+	}
+	return err
+}
+
+func (s *Set) copyOne(ctx context.Context, other *Set, name string) error {
+	body, _, err := s.Open(ctx, name)
+	if err != nil {
+		return err
+	}
+	return cmp.Or(other.files.Put(ctx, name, func(w io.Writer) error {
+		_, err := io.Copy(w, body)
+		return err
+	}), body.Close())
 }

@@ -200,9 +200,7 @@ func TestItemLostInARestoreIsNotGivenToANamesake(t *testing.T) {
 	backup := d.path("backup.tar")
 	testenv.Check(t, d.Backup(t.Context(), backup, false))
 	maths := d.publish("Maths/Lesson 1.pdf")[0]
-	f := testenv.Must(os.Open(backup))(t)
-	testenv.Must(provider.Restore(t.Context(), d.Dir, f, provider.Places{}))(t)
-	testenv.Check(t, f.Close())
+	testenv.Must(provider.Restore(t.Context(), d.Dir, backup, provider.Places{}))(t)
 	if d.publish("Biology/Lesson 1.pdf")[0].ID == maths.ID || d.publish("Maths/Lesson 1.pdf")[0].ID != maths.ID {
 		t.Error("the lost item's id went to the wrong file")
 	}

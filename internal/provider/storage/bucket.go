@@ -51,7 +51,7 @@ func (b *bucket) key(root ids.Root) string { return b.prefix + FileName(root) }
 
 // explain gives the store's error code, and not its message, which may repeat a part of the credentials.
 func (b *bucket) explain(ctx context.Context, err error) error {
-	if err == nil || errors.Is(ctx.Err(), context.Canceled) {
+	if err == nil || errors.Is(ctx.Err(), context.Canceled) || len(problem.All(err)) > 0 {
 		return err
 	}
 	values := problem.Values{"store": b.String()}
@@ -142,12 +142,16 @@ func (b *bucket) putObject(ctx context.Context, key string, r io.Reader, size in
 }
 
 func (b *bucket) remove(ctx context.Context, root ids.Root) error {
+	return b.removeObject(ctx, b.key(root))
+}
+
+func (b *bucket) removeObject(ctx context.Context, key string) error {
 	if err := b.resting(); err != nil {
 		return err
 	}
 	brief, cancel := context.WithTimeout(ctx, sizeWait)
 	defer cancel()
-	return b.explain(ctx, b.client.RemoveObject(brief, b.name, b.key(root), minio.RemoveObjectOptions{}))
+	return b.explain(ctx, b.client.RemoveObject(brief, b.name, key, minio.RemoveObjectOptions{}))
 }
 
 func (b *bucket) list(ctx context.Context) (roots []ids.Root, _ error) {

@@ -55,7 +55,11 @@ func copyBlob(ctx context.Context, from, to place, root ids.Root) error {
 	if err := verify(ctx, from, root); err != nil {
 		return err
 	}
-	return fmt.Errorf("%s gave back other bytes than were stored in it", to)
+	return gaveOtherBytes(to)
+}
+
+func gaveOtherBytes(at place) error {
+	return fmt.Errorf("%s gave back other bytes than were stored in it", at)
 }
 
 // Copied is the outcome of [Store.CopyTo].

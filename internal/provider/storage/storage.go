@@ -1,4 +1,4 @@
-// Package storage keeps a provider's sealed items, in a folder or in an S3 bucket.
+// Package storage keeps a provider's sealed items, and a few other files, in a folder or in an S3 bucket.
 // A blob never changes once it is stored.
 package storage
 
@@ -123,10 +123,13 @@ func (s *Store) Export(ctx context.Context, root ids.Root) (io.ReadCloser, int64
 	return file, content.FileSize(size), err
 }
 
-// Sweep deletes what killed runs of Seal left behind over a day ago.
+// tempPattern names the files in a store's folder that are still being written.
+const tempPattern = "seal-*.tmp"
+
+// Sweep deletes what killed processes left unfinished over a day ago.
 func (s *Store) Sweep(context.Context) {
 	dir := s.local.blobs.Dir()
-	names, _ := fs.Glob(os.DirFS(dir), "seal-*.tmp") // the pattern is valid
+	names, _ := fs.Glob(os.DirFS(dir), tempPattern) // the pattern is valid
 	for _, name := range names {
 		path := filepath.Join(dir, name)
 		if info, err := os.Stat(path); err == nil && time.Since(info.ModTime()) > 24*time.Hour {

@@ -152,19 +152,24 @@ func (s *spoiled) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func TestAStoreThatGivesBackOtherBytesKeepsNothing(t *testing.T) {
-	t.Parallel()
+// spoilingStore is a real one, behind a proxy that changes every object on its way back.
+func spoilingStore(t *testing.T) *storage.Store {
 	server := providertest.StartS3(t)
 	proxy := httputil.NewSingleHostReverseProxy(&url.URL{Scheme: "http", Host: server.Address})
 	proxy.ModifyResponse = func(r *http.Response) error {
-		if r.StatusCode == http.StatusPartialContent {
+		if r.Request.Method == http.MethodGet && r.Request.URL.RawQuery == "" {
 			r.Body = &spoiled{ReadCloser: r.Body}
 		}
 		return nil
 	}
 	front := httptest.NewServer(proxy)
-	defer front.Close()
-	s := open(t, strings.Replace(server.URL, "http://"+server.Address, front.URL, 1))
+	t.Cleanup(front.Close)
+	return open(t, strings.Replace(server.URL, "http://"+server.Address, front.URL, 1))
+}
+
+func TestAStoreThatGivesBackOtherBytesKeepsNothing(t *testing.T) {
+	t.Parallel()
+	s := spoilingStore(t)
 	sealed := testenv.Must(s.Seal(t.Context(), strings.NewReader("a lesson"), 8))(t)
 	if err := s.Keep(t.Context(), []ids.Root{sealed.Root}); err == nil || !strings.Contains(err.Error(), "other bytes") {
 		t.Errorf("keeping gave %v", err)

@@ -1,7 +1,7 @@
 // Package uploads holds the files that an operator has sent, until they are published or discarded.
 //
-// An upload is a folder: its files, its state, and what publishing them would do. Every
-// server of a provider sees that folder, so any of them can show the work that one is doing.
+// An upload is a folder: its files, its state, and what publishing them would do.
+// Any server that sees that folder can show the work that another is doing.
 package uploads
 
 import (

@@ -213,7 +213,9 @@ func TestOverviewAsksForABackupAndTellsOfAFailedAudit(t *testing.T) {
 	v.send("/admin/safety/audit").has("The audit failed")
 	v.get("/admin/").has("The last audit failed")
 
-	testenv.Must(provider.Restore(t.Context(), s.Dir, strings.NewReader(backup.body), provider.Places{}))(t)
+	saved := filepath.Join(t.TempDir(), "backup.tar")
+	testenv.Check(t, os.WriteFile(saved, []byte(backup.body), 0o600))
+	testenv.Must(provider.Restore(t.Context(), s.Dir, saved, provider.Places{}))(t)
 	v.get("/admin/").lacks("Signed in as")
 	v.signIn("Amina", password).get("/admin/").has("Since the restore")
 }

@@ -208,5 +208,5 @@ func (a answer) next() string {
 }
 
 func uploadsLeft(t testing.TB, s *providertest.Server) []string {
-	return testenv.Must(filepath.Glob(filepath.Join(s.SharedDir("uploads"), "*")))(t)
+	return testenv.Must(filepath.Glob(filepath.Join(s.UploadsDir(), "*")))(t)
 }

@@ -8,7 +8,6 @@ import (
 	"sync"
 
 	"passalong/internal/provider"
-	"passalong/internal/provider/installers"
 	"passalong/internal/provider/publishing"
 	"passalong/internal/provider/web/console"
 	"passalong/internal/provider/web/front"
@@ -16,18 +15,19 @@ import (
 
 // Open returns the routes for the server's Pages, and a function to call once they are served no more.
 func Open(p *provider.Provider, o console.Options) (routes map[string]http.Handler, closePages func(), err error) {
-	apps := installers.In(p.SharedDir("installers"))
-	c, err := console.New(p, apps, o)
+	c, err := console.New(p, o)
 	if err != nil {
 		return nil, nil, err
 	}
-	routes = front.Routes(p, apps)
+	routes = front.Routes(p)
 	maps.Copy(routes, c.Routes())
 
-	// The first visitor should not wait while a large catalogue is put in order. A failure here is that visitor's to report.
+	// The first visitor should not wait while a large catalogue is put in order, or the installers are read.
+	// A failure here is that visitor's to report.
 	var warming sync.WaitGroup
 	ctx, stop := context.WithCancel(context.Background())
 	warming.Go(func() { _, _ = p.Browse(ctx, publishing.Filter{Words: "a"}, 0, 0) })
+	warming.Go(func() { _, _ = p.Installers.List(ctx, "") })
 	return routes, func() {
 		stop()
 		warming.Wait()

@@ -111,15 +111,16 @@ func (c *Console) sendReport(v *visit) error {
 	})
 }
 
-type safetyPage struct{ Audit, Backup books.Done }
+type safetyPage struct{ Audit, Backup, Regular books.Done }
 
 func (c *Console) showSafety(v *visit) error {
 	audit, errAudit := c.provider.LastDone(v.ctx, books.AuditChore)
 	backup, errBackup := c.provider.LastDone(v.ctx, books.BackupChore)
-	if err := cmp.Or(errAudit, errBackup); err != nil {
+	regular, errRegular := c.provider.LastDone(v.ctx, books.RegularBackupChore)
+	if err := cmp.Or(errAudit, errBackup, errRegular); err != nil {
 		return err
 	}
-	return v.show("safety", safetyPage{Audit: audit, Backup: backup})
+	return v.show("safety", safetyPage{Audit: audit, Backup: backup, Regular: regular})
 }
 
 func (c *Console) audit(v *visit) (outcome, error) {

@@ -11,7 +11,6 @@ import (
 	"sync"
 
 	"passalong/internal/provider"
-	"passalong/internal/provider/installers"
 	"passalong/internal/provider/uploads"
 	"passalong/internal/provider/web/page"
 )
@@ -37,11 +36,10 @@ type Options struct {
 
 // A Console is safe for concurrent use, and any number may serve one provider.
 type Console struct {
-	provider   *provider.Provider
-	options    Options
-	installers *installers.Folder
-	uploads    *uploads.Area
-	figures    *figures
+	provider *provider.Provider
+	options  Options
+	uploads  *uploads.Area
+	figures  *figures
 
 	studyMu   sync.Mutex // one study runs at a time, so that buyers are still served
 	setupMu   sync.Mutex // it orders the making of the first operator
@@ -49,12 +47,12 @@ type Console struct {
 }
 
 // New returns a console, which must be closed once it serves no more.
-func New(p *provider.Provider, apps *installers.Folder, o Options) (*Console, error) {
-	area, err := uploads.Open(p.SharedDir("uploads"), p.Publisher, p.Log)
+func New(p *provider.Provider, o Options) (*Console, error) {
+	area, err := uploads.Open(p.UploadsDir(), p.Publisher, p.Log)
 	if err != nil {
 		return nil, err
 	}
-	return &Console{provider: p, options: o, installers: apps, uploads: area, figures: newFigures(p)}, nil
+	return &Console{provider: p, options: o, uploads: area, figures: newFigures(p)}, nil
 }
 
 // Close stops the work that pages have started, and waits for it.

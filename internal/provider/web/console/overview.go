@@ -60,12 +60,11 @@ func (s sums) isNew() bool { return s.Accounts == 0 && !s.Pending }
 
 func (c *Console) firstSteps(v *visit, s sums) (list []todo, err error) {
 	l := v.Lang
-	items, errItems := c.provider.Browse(v.ctx, publishing.Filter{}, 0, 0)
-	apps, errApps := c.installers.List("")
+	items, err := c.provider.Browse(v.ctx, publishing.Filter{}, 0, 0)
 	if items.Total == 0 {
 		list = append(list, todo{What: l.T("Nothing is on sale yet."), Action: l.T("Upload files"), Link: "/admin/upload"})
 	}
-	if s.isNew() && len(apps) == 0 {
+	if s.isNew() && c.lacksInstallers(v) {
 		list = append(list, todo{What: l.T("Visitors cannot download the app here yet."), Action: l.T("Add installers"), Link: "/admin/installers"})
 	}
 	if s.isNew() {
@@ -73,7 +72,13 @@ func (c *Console) firstSteps(v *visit, s sums) (list []todo, err error) {
 			todo{What: l.T("Buyers pay with vouchers, which you sell or hand out."), Action: l.T("Issue vouchers"), Link: "/admin/vouchers"},
 			todo{What: l.T("No device has joined yet."), Action: l.T("Print the poster"), Link: "/admin/poster"})
 	}
-	return list, cmp.Or(errItems, errApps)
+	return list, err
+}
+
+// lacksInstallers is false while the store is away, since the overview must open then too.
+func (c *Console) lacksInstallers(v *visit) bool {
+	list, err := c.provider.Installers.List(v.ctx, "")
+	return err == nil && len(list) == 0
 }
 
 func (c *Console) attention(v *visit, s sums) (list []todo, err error) {
@@ -85,7 +90,9 @@ func (c *Console) attention(v *visit, s sums) (list []todo, err error) {
 	}
 	audit, errAudit := c.provider.LastDone(v.ctx, books.AuditChore)
 	backup, errBackup := c.provider.LastDone(v.ctx, books.BackupChore)
+	regular, errRegular := c.provider.LastDone(v.ctx, books.RegularBackupChore)
 	add(audit.Failure != "", todo{What: l.T("The last audit failed."), Action: l.T("See why"), Link: "/admin/safety", Urgent: true})
+	add(regular.Failing(), todo{What: l.T("The last regular backup failed."), Action: l.T("See why"), Link: "/admin/safety", Urgent: true})
 	add(backup.Time.IsZero(), todo{
 		What: l.T("There is no backup. If this machine fails, the shop is lost."), Action: l.T("Make a backup"), Link: "/admin/safety",
 	})
@@ -108,5 +115,5 @@ func (c *Console) attention(v *visit, s sums) (list []todo, err error) {
 	add(s.Recovery != nil && len(s.Recovery.Awaited)+len(s.Recovery.Unshown) > 0, todo{
 		What: l.T("Since the restore, some accounts' books may be behind."), Action: l.T("Review"), Link: "/admin/books#behind",
 	})
-	return list, cmp.Or(errAudit, errBackup)
+	return list, cmp.Or(errAudit, errBackup, errRegular)
 }

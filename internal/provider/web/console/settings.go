@@ -102,7 +102,7 @@ func (c *Console) changePassword(v *visit) (outcome, error) {
 }
 
 func (c *Console) showInstallers(v *visit) error {
-	list, err := c.installers.List("")
+	list, err := c.provider.Installers.List(v.ctx, "")
 	if err != nil {
 		return err
 	}
@@ -117,7 +117,7 @@ func (c *Console) addInstaller(v *visit) error {
 	if err != nil {
 		return problem.Usage(errNoFile)
 	}
-	if err := c.installers.Add(name, file); errors.Is(err, io.ErrUnexpectedEOF) {
+	if err := c.provider.Installers.Add(v.r.Context(), name, file); errors.Is(err, io.ErrUnexpectedEOF) {
 		return errBrokenForm
 	} else if err != nil {
 		return err
@@ -126,7 +126,8 @@ func (c *Console) addInstaller(v *visit) error {
 }
 
 func (c *Console) removeInstaller(v *visit) (outcome, error) {
-	return outcome{Notice: v.Lang.T("Removed {name}.", "name", v.field("name"))}, c.installers.Remove(v.field("name"))
+	name := v.field("name")
+	return outcome{Notice: v.Lang.T("Removed {name}.", "name", name)}, c.provider.Installers.Remove(v.ctx, name)
 }
 
 func (c *Console) showPoster(v *visit) error {

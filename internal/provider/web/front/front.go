@@ -12,6 +12,7 @@ import (
 	"passalong/internal/provider"
 	"passalong/internal/provider/installers"
 	"passalong/internal/provider/publishing"
+	"passalong/internal/provider/storage"
 	"passalong/internal/provider/web/page"
 )
 
@@ -22,14 +23,11 @@ var templates = page.NewTemplates(files)
 
 const itemsPerPage = 24
 
-type front struct {
-	provider   *provider.Provider
-	installers *installers.Folder
-}
+type front struct{ provider *provider.Provider }
 
 // Routes returns those of the front page, by the patterns of an http.ServeMux.
-func Routes(p *provider.Provider, apps *installers.Folder) map[string]http.Handler {
-	f := front{provider: p, installers: apps}
+func Routes(p *provider.Provider) map[string]http.Handler {
+	f := front{provider: p}
 	return map[string]http.Handler{
 		"GET /{$}":               f.page("shop", f.shop),
 		"GET /items/{id}":        f.page("item", f.item),
@@ -93,7 +91,7 @@ func (f front) shop(r *http.Request, v page.View) (any, error) {
 		return p, nil
 	}
 	system := installers.SystemOfBrowser(r.UserAgent())
-	if p.Others, err = f.installers.List(system); err != nil {
+	if p.Others, err = f.provider.Installers.List(r.Context(), system); err != nil {
 		f.provider.Log.Warn("listing the installers", "error", err) // whoever has the app can still join
 	}
 	if len(p.Others) > 0 && p.Others[0].System == system {
@@ -135,17 +133,20 @@ func (f front) serveCover(w http.ResponseWriter, r *http.Request) {
 
 // serveInstaller lets a download that was cut go on where it stopped.
 func (f front) serveInstaller(w http.ResponseWriter, r *http.Request) {
-	file, info, err := f.installers.Open(r.PathValue("name"))
-	if err != nil {
+	file, info, err := f.provider.Installers.Open(r.Context(), r.PathValue("name"))
+	if errors.Is(err, storage.ErrAway) {
+		f.fail(w, r, err)
+		return
+	} else if err != nil {
 		http.NotFound(w, r)
 		return
 	}
 	defer func() { _ = file.Close() }() // it is only read
 	mediaType := "application/octet-stream"
-	if strings.HasSuffix(strings.ToLower(info.Name()), ".apk") {
+	if strings.HasSuffix(strings.ToLower(info.Name), ".apk") {
 		mediaType = "application/vnd.android.package-archive" // with any other, Android does not offer to install it
 	}
-	page.AsDownload(w, mediaType, info.Name())
+	page.AsDownload(w, mediaType, info.Name)
 	w.Header().Set("Cache-Control", "public, no-cache")
-	http.ServeContent(w, r, "", info.ModTime(), file)
+	http.ServeContent(w, r, "", info.Modified, file)
 }
