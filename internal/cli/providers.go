@@ -18,7 +18,7 @@ func (providersCmd) Run(e *env) error {
 		}
 		return emitList(e, list, "", []string{"FINGERPRINT", "BALANCE", "ADDRESS", "NAME"}, func(p node.Provider) []string {
 			if p.Problem != nil {
-				return []string{p.Fingerprint, "-", "-", p.Problem.Text}
+				return []string{p.Fingerprint, "-", "-", p.Name + ": " + p.Problem.Text}
 			}
 			return []string{p.Fingerprint, p.Currency.Format(p.Balance), p.URL, p.Name}
 		})
@@ -69,13 +69,15 @@ func (s session) noteFirst() {
 	}
 }
 
-// forDamaged chooses a provider whose books cannot be read, if there is one.
+// forDamaged chooses a provider whose books are damaged, if there is one.
 func (s session) forDamaged() error {
 	for _, p := range s.open {
-		if p.Problem != nil {
-			return s.use(p, nil)
+		s.device.Provider = p.Fingerprint
+		if _, err := call(s, control.Verify, control.None{}); err != nil {
+			return s.ctx.Err()
 		}
 	}
+	s.device.Provider = ""
 	return s.forFirst()
 }
 
@@ -115,7 +117,7 @@ func fromEach[Row any](s session, list func(provider string) ([]Row, error)) (ro
 		return nil, failures[0]
 	}
 	for _, err := range failures {
-		fmt.Fprintln(s.stderr, "Warning: this list leaves out", plain.Line(err.Error()))
+		s.warnLeftOut(err)
 	}
 	return rows, nil
 }

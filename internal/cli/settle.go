@@ -7,22 +7,36 @@ import (
 	"passalong/internal/device/control"
 	"passalong/internal/device/node"
 	"passalong/internal/text/plain"
-	"passalong/pricing"
 )
 
 type settleCmd struct{ reachFlags }
 
+type settledJSON struct {
+	node.Settled
+	furtherAnswers[node.Settled]
+}
+
 func (c settleCmd) Run(e *env) error {
-	return report(e, c.reachFlags, control.Settle, control.None{}, func(w io.Writer, s node.Settled, c pricing.Currency) {
+	value := func(first node.Settled, further furtherAnswers[node.Settled]) settledJSON {
+		return settledJSON{first, further}
+	}
+	return reportEach(e, c.reachFlags, control.Settle, value, func(w io.Writer, s node.Settled, p node.Provider) {
+		say := func(format string, args ...any) {
+			if p.Name != "" {
+				fmt.Fprint(w, plain.Line(p.Name), ": ")
+			}
+			fmt.Fprintf(w, format+"\n", args...)
+		}
 		for _, title := range s.Bought {
-			fmt.Fprintf(w, "The waiting order for %q went through.\n", title)
+			say("The waiting order for %q went through.", title)
 		}
 		for _, why := range s.Refused {
-			fmt.Fprintln(w, "Refused:", plain.Line(why))
+			say("Refused: %s", plain.Line(why))
 		}
 		if s.WentBack {
-			fmt.Fprintln(w, "Warning:", wentBack)
+			say("Warning: %s", wentBack)
 		}
-		fmt.Fprintf(w, "Settled %s, with %s pending. The balance is %s.\n", c.Format(s.Settled), c.Format(s.Pending), c.Format(s.Balance))
+		money := p.Currency.Format
+		say("Settled %s, with %s pending. The balance is %s.", money(s.Settled), money(s.Pending), money(s.Balance))
 	})
 }

@@ -9,13 +9,24 @@ import (
 	"passalong/internal/device/node"
 	"passalong/internal/text/plain"
 	"passalong/internal/text/units"
-	"passalong/pricing"
 )
 
 type statusCmd struct{}
 
+type statusJSON struct {
+	node.Status
+	furtherAnswers[node.Status]
+}
+
 func (statusCmd) Run(e *env) error {
-	return report(e, reachFlags{}, control.Status, control.None{}, func(w io.Writer, s node.Status, c pricing.Currency) {
+	value := func(first node.Status, further furtherAnswers[node.Status]) statusJSON {
+		return statusJSON{first, further}
+	}
+	gap := ""
+	return reportEach(e, reachFlags{}, control.Status, value, func(w io.Writer, s node.Status, p node.Provider) {
+		fmt.Fprint(w, gap)
+		gap = "\n"
+		c := p.Currency
 		rows := [][]string{
 			{"Device", s.Name},
 			{"Account", string(s.Account)},

@@ -1,6 +1,7 @@
 package node
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"os"
@@ -9,6 +10,7 @@ import (
 	"sync"
 
 	"passalong/internal/device/settings"
+	"passalong/internal/device/wallet"
 	"passalong/internal/protocol/client"
 	"passalong/internal/protocol/ids"
 	"passalong/internal/text/problem"
@@ -114,6 +116,11 @@ func (n *Node) Fingerprint() string {
 	return ""
 }
 
+// providerName needs no books. Where the name is lost too, the fingerprint or the folder stands in.
+func (n *Node) providerName() string {
+	return cmp.Or(wallet.ProviderName(string(n.dir)), n.Fingerprint(), string(n.dir))
+}
+
 // NodeOf returns the node of the provider that has a fingerprint, or nil.
 func (c *common) NodeOf(fingerprint string) *Node {
 	for _, n := range c.Nodes() {
@@ -140,14 +147,16 @@ type Provider struct {
 func (n *Node) Providers(ctx context.Context) ([]Provider, error) {
 	var list []Provider
 	for _, each := range n.Nodes() {
-		p := Provider{Name: each.Fingerprint(), Fingerprint: each.Fingerprint(), Account: each.Account()}
+		p := Provider{Fingerprint: each.Fingerprint(), Account: each.Account()}
 		err := do(ctx, each, func(ctx context.Context, m *membership) error {
 			pin, _ := m.wallet.Provider()
 			books, err := m.wallet.Status(ctx)
 			p.Name, p.URL, p.Currency, p.Balance = pin.Name, pin.URL, pin.Currency, books.Balance
 			return err
 		})
-		p.Problem = problem.Capture(err)
+		if err != nil {
+			p.Name, p.Problem = each.providerName(), problem.Capture(err)
+		}
 		if !errors.Is(err, ErrNotJoined) {
 			list = append(list, p)
 		}

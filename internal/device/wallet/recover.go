@@ -46,6 +46,16 @@ func Recover(dir string) (aside string, err error) {
 	})
 }
 
+// ProviderName returns the name of the provider that the books in dir are with, even if they do not open, or "".
+func ProviderName(dir string) string {
+	stored, _ := readPinFile(dir)
+	terms, err := client.OpenTerms(stored.Terms)
+	if err != nil {
+		return ""
+	}
+	return terms.Name
+}
+
 // salvage reads unsettled claims until it meets the damage. Their signatures vouch for them.
 func salvage(ctx context.Context, path string, terms client.Terms) (claims []Claim) {
 	db, err := openBooks(ctx, path, false)

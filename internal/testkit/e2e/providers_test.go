@@ -104,3 +104,47 @@ func TestAFurtherAccountOutlivesItsBooks(t *testing.T) {
 		t.Errorf("the accounts were %s, and are %s", before, after)
 	}
 }
+
+// asPerson runs a command without --json.
+func asPerson(d *rig.Device, args ...string) rig.Result {
+	d.T.Helper()
+	return rig.Start(d.T, d.Host.Command(append([]string{d.Binary, "--dir", d.Dir}, args...)...)).Wait()
+}
+
+func TestSettleAndStatusCoverEveryProvider(t *testing.T) {
+	d, school, shop, fingerprint := twoProviders(t)
+	account := rig.JSON[struct{ Account string }](t, d.Run("status", "--provider", fingerprint)).Account
+	shop.Run("credit", account, "10.00")
+	type report struct {
+		rig.Status
+		Further []struct {
+			Fingerprint string
+			Result      rig.Status
+			Problem     struct{ Text string }
+		} `json:"further_providers"`
+	}
+	for _, command := range []string{"settle", "status"} {
+		r := rig.JSON[report](t, d.Run(command))
+		if r.Balance != funds || len(r.Further) != 1 || r.Further[0].Fingerprint != fingerprint || r.Further[0].Result.Balance != funds+price {
+			t.Errorf("%s gave %+v", command, r)
+		}
+		if text := asPerson(d, command).OK(t).Stdout; !strings.Contains(text, "$1000.00") || !strings.Contains(text, "$1010.00") {
+			t.Errorf("%s shows %s", command, text)
+		}
+		if r := rig.JSON[report](t, d.Run(command, "--provider", fingerprint)); r.Balance != funds+price || r.Further != nil {
+			t.Errorf("%s for the shop alone gave %+v", command, r)
+		}
+	}
+
+	shop.Server.Stop(t)
+	out := d.Run("settle")
+	if r := rig.JSON[report](t, out); r.Balance != funds || r.Further[0].Problem.Text == "" || !strings.Contains(out.Stderr, "leaves out") {
+		t.Errorf("with the shop away, settle gave %+v", out)
+	}
+	shop.Serve()
+	shop.Run("credit", account, "20.00")
+	school.Server.Stop(t)
+	if r := asPerson(d, "settle"); r.Status != 1 || !strings.Contains(r.Stdout, "$1030.00") {
+		t.Errorf("with the school away, settle gave %+v", r)
+	}
+}
