@@ -2,6 +2,7 @@ package app
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -30,10 +31,20 @@ func (s *session) backUp() {
 		case passphrase != again.Text:
 			d.refuse(tr("The two passphrases differ."))
 		default:
-			d.save("passalong-"+time.Now().Format(time.DateOnly)+".backup",
-				thenCommit(func(ctx context.Context, w io.Writer) error { return s.device.Backup(ctx, w, passphrase) }), tr("No backup was made."))
+			d.save("passalong-"+time.Now().Format(time.DateOnly)+".backup", s.writeBackup(passphrase), tr("No backup was made."))
 		}
 	}, first, again)
+}
+
+// writeBackup keeps a partial backup too. Saving never replaces an earlier file.
+func (s *session) writeBackup(passphrase string) writeFunc {
+	return func(ctx context.Context, w io.Writer, commit func() error) error {
+		err := s.device.Backup(ctx, w, passphrase)
+		if err != nil && !errors.Is(err, node.ErrPartialBackup) {
+			return err
+		}
+		return cmp.Or(commit(), err)
+	}
 }
 
 // A backupFile is a backup that the user has picked.

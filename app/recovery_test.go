@@ -1,6 +1,7 @@
 package app
 
 import (
+	"bytes"
 	"os"
 	"path/filepath"
 	"testing"
@@ -36,6 +37,28 @@ func TestBackupBringsAnAccountToAnotherDevice(t *testing.T) {
 	u.see("Your account is back, with 2 purchases.", "$4.00")
 	u.tap("Library")
 	u.see("Atlas", "Birds")
+}
+
+func TestBackupNamesTheProviderThatItLeavesOut(t *testing.T) {
+	school, shop := newMarket(t), newMarket(t)
+	testenv.Check(t, shop.Set(t.Context(), "name", "Corner Bookshop"))
+	u := school.customer()
+	joined := testenv.Must(u.session.device.Join(t.Context(), shop.JoinLink()))(t)
+	u.quit()
+	testenv.Check(t, os.Remove(filepath.Join(u.opts.Dir, "providers", joined.Fingerprint, "books.db")))
+
+	u = launch(t, u.opts)
+	u.tap("Settings")
+	u.tap("Back up")
+	u.fill("Passphrase", "correct horse")
+	u.fill("The same again", "correct horse")
+	u.tap("Save")
+	u.see("The backup leaves out Corner Bookshop", "Keep your earlier backups.")
+	u.seeNo("No backup was made.")
+	_, backup := u.saved("*.backup")
+	if r := testenv.Must(u.session.device.Restore(t.Context(), bytes.NewReader(backup), "correct horse"))(t); r.Account != u.session.device.Account() {
+		t.Errorf("the backup holds %+v", r)
+	}
 }
 
 func TestDamagedBooksAreRepaired(t *testing.T) {

@@ -4,12 +4,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 	"time"
 
 	"fyne.io/fyne/v2"
@@ -82,6 +79,8 @@ func (d *sheet) save(name string, fill writeFunc, ifFailed string) {
 		return saveInFolder(ctx, dir, name, fill)
 	}, func(where string, err error) {
 		switch {
+		case errors.Is(err, node.ErrPartialBackup):
+			d.refuse(tr("Saved as {name}", "name", where) + "\n" + explain(err))
 		case err != nil:
 			d.refuse(explain(err) + " " + ifFailed)
 		case where == "":
@@ -100,14 +99,9 @@ func saveInFolder(ctx context.Context, dir, name string, fill writeFunc) (path s
 	draft, err := durable.Begin(path, 0o600)
 	if err == nil {
 		defer draft.Discard()
-		err = fill(ctx, draft, func() error {
-			ext := filepath.Ext(path)
-			for stem, n := strings.TrimSuffix(path, ext), 2; ; n++ {
-				if err := draft.Create(path); !errors.Is(err, fs.ErrExist) {
-					return err
-				}
-				path = fmt.Sprintf("%s (%d)%s", stem, n, ext)
-			}
+		err = fill(ctx, draft, func() (err error) {
+			path, err = draft.CreateNumbered(path)
+			return err
 		})
 	}
 	if platform.IsDiskFull(err) {

@@ -95,6 +95,7 @@ var words = problem.Words{
 	"device.other-backup":         {Next: restoreUnjoined},
 	"device.other-key":            {Next: "Put back the key that goes with them, or restore a backup on another device."},
 	"device.output-exists":        {Next: "Choose another name."},
+	"device.partial-backup":       {Next: "Keep your earlier backups. Switch to that provider under Providers in Settings, mend it, and back up again."},
 	"device.paused":               {Next: "Resume it in Library."},
 	"device.voucher-form":         {Next: "Check the code."},
 	"device.waiting":              {Next: goesThrough},

@@ -17,7 +17,7 @@ import (
 
 type backupCmd struct {
 	File  string `arg:"" help:"The file to write."`
-	Force bool   `help:"Overwrite the file."`
+	Force bool   `help:"Overwrite the file, unless the new backup lacks a provider."`
 	passphraseFlag
 }
 
@@ -30,10 +30,18 @@ func (c backupCmd) Run(e *env) error {
 		return err
 	}
 	return e.onDevice(reachFlags{}, func(s session) error {
-		if err := durable.Write(c.File, 0o600, func(w io.Writer) error {
-			_, err := control.Backup.Call(e.ctx, s.device, passphrase, control.Feed{Data: w})
+		draft, err := durable.Begin(c.File, 0o600)
+		if err != nil {
 			return err
-		}); err != nil {
+		}
+		defer draft.Discard()
+		switch _, err = control.Backup.Call(e.ctx, s.device, passphrase, control.Feed{Data: draft}); {
+		case errors.Is(err, node.ErrPartialBackup):
+			return c.keepPartial(draft, err)
+		case err != nil:
+			return err
+		}
+		if err := draft.Replace(c.File); err != nil {
 			return err
 		}
 		return emit(e, struct {
@@ -42,6 +50,20 @@ func (c backupCmd) Run(e *env) error {
 			fmt.Fprintf(w, "Backed up to %s. Without the passphrase, nobody can restore it.\n", plain.Line(c.File))
 		})
 	})
+}
+
+// keepPartial saves a backup that lacks a provider beside any earlier file, and returns the command's failure.
+func (c backupCmd) keepPartial(draft *durable.Draft, leftOut error) error {
+	path, err := draft.CreateNumbered(c.File)
+	if err != nil {
+		return err
+	}
+	saved := "the other accounts are saved in " + path
+	if path != c.File {
+		saved += ", and " + c.File + " is left as it was"
+	}
+	_, mend := tell(leftOut)
+	return advise(fmt.Errorf("%w; %s", leftOut, saved), cmp.Or(mend, "mend that")+"; then back up again, and until then keep your earlier backups")
 }
 
 type restoreCmd struct {

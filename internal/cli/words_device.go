@@ -78,6 +78,7 @@ var deviceWords = problem.Words{
 	"device.other-backup":         {Next: `restore it into a new folder, with "--dir"`},
 	"device.other-key":            {Next: "put back the key that goes with them, or restore a backup into a new folder"},
 	"device.output-exists":        {Next: `overwrite it with "--force", or choose another name`},
+	"device.partial-backup":       {},
 	"device.paused":               {Next: "run it again to resume"},
 	"device.voucher-form":         {Next: "check the code"},
 	"device.waiting":              {Next: `it goes through, once only, when the provider or a neighbour that reaches it answers; "passalong settle" tries now, and "passalong cancel ITEM" withdraws an order`},

@@ -2,6 +2,7 @@ package node
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"crypto/ed25519"
 	"errors"
@@ -17,6 +18,9 @@ import (
 	"passalong/internal/text/problem"
 	"passalong/pricing"
 )
+
+// ErrPartialBackup reports a backup that is written and can be restored, but lacks a provider.
+var ErrPartialBackup = problem.Define("device.partial-backup", "the backup leaves out {provider}: {cause}")
 
 var (
 	errNotBackup  = problem.Define("device.not-a-backup", "this is not a device's backup, or it is damaged")
@@ -36,12 +40,15 @@ const (
 )
 
 // Backup writes the identity, the licences and the books that the device has with each provider.
+// Books that are not sound are left out, since they might not restore. If others were written, the error
+// is then [ErrPartialBackup]: keep the file, but never in place of an earlier one.
 func (n *Node) Backup(ctx context.Context, w io.Writer, passphrase string) error {
 	if passphrase == "" {
 		return problem.Usage(errors.New("the passphrase is empty"))
 	}
-	if _, err := n.first.Provider(); err != nil {
-		return err
+	sound, leftOut := n.soundNodes(ctx)
+	if len(sound) == 0 {
+		return leftOut
 	}
 	recipient, err := age.NewScryptRecipient(passphrase)
 	if err != nil {
@@ -50,16 +57,40 @@ func (n *Node) Backup(ctx context.Context, w io.Writer, passphrase string) error
 	recipient.SetWorkFactor(scryptWork)
 	sealed, err := age.Encrypt(w, recipient)
 	if err == nil {
-		err = writeAccounts(ctx, sealed, n.Nodes())
+		err = writeAccounts(ctx, sealed, min(len(n.Nodes()), severalProviders), sound)
 	}
-	if err != nil {
-		return n.explain(err)
+	if err == nil {
+		err = sealed.Close()
 	}
-	return n.explain(sealed.Close())
+	return cmp.Or(n.explain(err), leftOut)
 }
 
-func writeAccounts(ctx context.Context, w io.Writer, nodes []*Node) error {
-	format := min(len(nodes), severalProviders)
+// soundNodes returns the nodes whose books pass Verify, and an ErrPartialBackup
+// that names each other one. If none passes, the error is the first one's own.
+func (n *Node) soundNodes(ctx context.Context) (sound []*Node, leftOut error) {
+	var first error
+	for _, each := range n.Nodes() {
+		switch _, err := each.Verify(ctx); {
+		case err == nil:
+			sound = append(sound, each)
+		case ctx.Err() != nil:
+			return nil, ctx.Err()
+		case !errors.Is(err, ErrNotJoined):
+			named := ErrPartialBackup.Wrap(err, problem.Values{"provider": each.providerName()})
+			if first == nil {
+				first, leftOut = err, named
+			} else {
+				leftOut = fmt.Errorf("%w; %w", leftOut, named)
+			}
+		}
+	}
+	if len(sound) == 0 {
+		return nil, cmp.Or[error](first, ErrNotJoined)
+	}
+	return sound, leftOut
+}
+
+func writeAccounts(ctx context.Context, w io.Writer, format int, nodes []*Node) error {
 	if _, err := fmt.Fprintf(w, backupLine, format); err != nil {
 		return err
 	}

@@ -5,6 +5,7 @@ package durable
 import (
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -126,6 +127,17 @@ func (d *Draft) Create(path string) error {
 		err = SyncDir(filepath.Dir(path))
 	}
 	return d.about(err)
+}
+
+// CreateNumbered is Create under the first free name of "a.txt", "a (2).txt" and so on, which it returns.
+func (d *Draft) CreateNumbered(path string) (string, error) {
+	ext := filepath.Ext(path)
+	for stem, n := strings.TrimSuffix(path, ext), 2; ; n++ {
+		if err := d.Create(path); !errors.Is(err, fs.ErrExist) {
+			return path, err
+		}
+		path = fmt.Sprintf("%s (%d)%s", stem, n, ext)
+	}
 }
 
 // Discard lets go of the draft. A name that it was given stays.

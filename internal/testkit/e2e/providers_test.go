@@ -3,6 +3,7 @@
 package e2e
 
 import (
+	"bytes"
 	"os"
 	"path/filepath"
 	"strings"
@@ -146,5 +147,51 @@ func TestSettleAndStatusCoverEveryProvider(t *testing.T) {
 	school.Server.Stop(t)
 	if r := asPerson(d, "settle"); r.Status != 1 || !strings.Contains(r.Stdout, "$1030.00") {
 		t.Errorf("with the school away, settle gave %+v", r)
+	}
+}
+
+func TestBackupSavesTheSoundProvidersBesideAFullerOne(t *testing.T) {
+	for _, damaged := range []string{"school", "shop"} {
+		t.Run(damaged, func(t *testing.T) {
+			d, _, _, fingerprint := twoProviders(t)
+			dir := t.TempDir()
+			passphrase, full := filepath.Join(dir, "passphrase"), filepath.Join(dir, "mine.backup")
+			testenv.Check(t, os.WriteFile(passphrase, []byte("rivers run to the sea"), 0o600))
+			backUp := []string{"backup", full, "--force", "--passphrase-file", passphrase}
+			d.Run(backUp...)
+			before, providers := testenv.Must(os.ReadFile(full))(t), d.Run("providers").Stdout
+
+			folder := d.Dir
+			if damaged == "shop" {
+				folder = filepath.Join(d.Dir, "providers", fingerprint)
+			}
+			testenv.Check(t, os.WriteFile(filepath.Join(folder, "books.db"), testenv.Bytes(1, 8192), 0o600))
+			if damaged == "shop" {
+				d.Serve() // the failure crosses the socket
+			}
+			r := d.Try(backUp...)
+			for _, want := range []string{"leaves out Harbour School", "mine (2).backup", "doctor --repair"} {
+				if r.Status != 1 || r.Stdout != "" || !strings.Contains(r.Stderr, want) {
+					t.Errorf("the backup gave %+v, without %q", r, want)
+				}
+			}
+			if !bytes.Equal(testenv.Must(os.ReadFile(full))(t), before) {
+				t.Error("the fuller backup was replaced")
+			}
+			d.Run("doctor", "--repair")
+			d.Run(backUp...)
+
+			d.Dir = t.TempDir()
+			d.Run("config", "loopback", "true")
+			d.Run("restore", filepath.Join(dir, "mine (2).backup"), "--passphrase-file", passphrase)
+			saved := rig.JSON[[]struct{ Fingerprint string }](t, d.Run("providers"))
+			if len(saved) != 1 || (saved[0].Fingerprint == fingerprint) != (damaged == "school") || d.Status().Balance != funds {
+				t.Errorf("the partial backup holds %+v, of %s", saved, providers)
+			}
+			d.Run("restore", full, "--passphrase-file", passphrase)
+			if listed(d, "providers") != 2 {
+				t.Error("the full backup did not add the other account")
+			}
+		})
 	}
 }
