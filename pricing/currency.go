@@ -74,6 +74,14 @@ func (c Currency) pointIsDecimal() bool {
 	return c == "" || c.decimals() >= 3 || slices.Contains(neverGroupedByPoint, string(c))
 }
 
+// sometimesDecimalComma lists those of neverGroupedByPoint whose users may write a mark, and then a decimal comma.
+var sometimesDecimalComma = strings.Fields(`CHF ZAR NAD PEN`)
+
+// groupedByComma reports whether "1,299" after the currency's mark can only be thousands.
+func (c Currency) groupedByComma() bool {
+	return slices.Contains(neverGroupedByPoint, string(c)) && !slices.Contains(sometimesDecimalComma, string(c))
+}
+
 // everydayMarks are those that people type, beyond the CLDR's.
 var everydayMarks = map[Currency]string{
 	"USD": "US$", "KES": "Kshs Sh Shs", "TZS": "Tshs Sh Shs", "UGX": "Ushs Sh Shs", "JPY": "円", "CNY": "元 RMB", "TWD": "元", "KRW": "원",

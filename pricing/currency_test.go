@@ -15,6 +15,7 @@ func TestAmountsAreReadInTheirCurrencysWay(t *testing.T) {
 		"KES Ksh 50": 50 * Unit, "KES KSh.50": 50 * Unit, "KES 50/=": 50 * Unit, "KES ٥٠": 50 * Unit, "KES \u200f۵۰": 50 * Unit,
 		"INR Rs.१,००,०००": 1e5 * Unit, "BDT ৳৫০": 50 * Unit, "THB ๕๐": 50 * Unit, "EGP ١٬٠٠٠": 1000 * Unit, "BRL R$ 2,99": 2_990_000,
 		"USD 1.299": 1_299_000, "USD $.50": 500_000, "USD US$2": 2 * Unit, "EUR 5.000,00": 5000 * Unit, "EUR 0,125": 125_000,
+		"USD $1,000": 1000 * Unit, "USD $1,000.00": 1000 * Unit, "KES Ksh 2,500": 2500 * Unit, "USD $0,125": 125_000,
 		"SEK 20 kr": 20 * Unit, "PLN 5 zł": 5 * Unit, "PEN S/ 5": 5 * Unit, "ZAR R5": 5 * Unit, "PTS 5 pts": 5 * Unit,
 	} {
 		if got, err := Currency(typed[:3]).Parse(typed[4:]); err != nil || got != want {
@@ -25,6 +26,7 @@ func TestAmountsAreReadInTheirCurrencysWay(t *testing.T) {
 		"KES $50": "not in KES", "KES £50": "not in KES", "IDR 5k": "like 500", "USD €5 USD": "not in USD",
 		"USD Ksh 5": "not in USD", "USD USD.50": "not an amount",
 		"EUR 5.000": "write 5000 or 5.00", "EUR 1,299": "write 1299 or 1.2990", "BRL 1.500": "write 1500 or 1.50", "USD 1,000": "write 1000 or 1.00",
+		"CAD 1,000 $": "ambiguous", "EUR €1,000": "ambiguous", "ZAR R1,000": "ambiguous", "KWD KD 1,250": "ambiguous",
 		"KWD 1,250": "write 1250 or 1.250", "JPY five": "like 500", "JPY -5": "negative", "JPY ½": "not an amount", "JPY 5²": "not an amount",
 	} {
 		if got, err := Currency(typed[:3]).Parse(typed[4:]); err == nil || !strings.Contains(err.Error(), want) {

@@ -32,7 +32,7 @@ var (
 // Parse is ParseMoney for an amount in this currency. It takes the currency's
 // own marks, such as "Ksh 50", and refuses any other's. "5.000" and "5,000" are
 // thousands in a currency with no decimals, and elsewhere are refused unless
-// the currency's users would all read them alike.
+// the currency's users would all read them alike, as they do "$5,000" in USD.
 func (c Currency) Parse(s string) (Money, error) {
 	if len(s) > 128 {
 		return 0, fmt.Errorf("%.24q… is too long for an amount", s)
@@ -57,7 +57,7 @@ func (c Currency) Parse(s string) (Money, error) {
 	}
 	if oneGroup.MatchString(number) {
 		switch {
-		case c.decimals() == 0:
+		case c.decimals() == 0, before != "" && strings.Contains(number, ",") && c.groupedByComma():
 			number = separators.Replace(number)
 		case strings.Contains(number, ",") || !c.pointIsDecimal():
 			fraction, _ := c.parseNumber(s, number) // its form is one that parses
