@@ -32,6 +32,12 @@ func (e *env) warnIfMisplaced(b books.Booked) {
 	}
 }
 
+func (e *env) noteTotalRow(number int) {
+	if number > 0 {
+		fmt.Fprintf(e.stderr, "Skipped row %d, which is the total of the rows above it.\n", number)
+	}
+}
+
 type noteFlag struct {
 	Note string `help:"A remark to keep with the entry." placeholder:"TEXT"`
 }
@@ -72,10 +78,12 @@ func (c providerCreditCmd) bookSheet(e *env, s shop) error {
 		defer func() { _ = f.Close() }() // it is only read
 		sheet.Name, sheet.Text = c.From, f
 	}
-	rows, err := s.CreditSheet(e.ctx, sheet)
+	credited, err := s.CreditSheet(e.ctx, sheet)
 	if err != nil {
 		return err
 	}
+	e.noteTotalRow(credited.TotalRow)
+	rows := credited.Rows
 	for _, row := range rows {
 		e.warnIfMisplaced(row.Booked)
 	}

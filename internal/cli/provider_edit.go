@@ -96,10 +96,12 @@ func (c providerEditCmd) fromSheet(e *env, s shop) error {
 		return err
 	}
 	defer f.Close()
-	changed, err := s.EditFromSheet(e.ctx, f)
+	edited, err := s.EditFromSheet(e.ctx, f)
 	if err != nil {
 		return err
 	}
+	e.noteTotalRow(edited.TotalRow)
+	changed := edited.Changed
 	if err := emitList(e, changed, "The sheet changes nothing.", listingHeader, s.listingRow); err != nil || e.json || changed == nil {
 		return err
 	}

@@ -49,6 +49,8 @@ var providerWords = problem.Words{
 	"provider.refunded":        {Next: "nothing more was booked"},
 	"provider.free":            {Next: "there is nothing to refund"},
 	"provider.uncharged":       {Next: `if the owner is owed something, use "passalong provider credit"`},
+	"provider.total-differs":   {Next: "check the amounts, or delete that row"},
+	"provider.total-not-last":  {Next: "delete that row"},
 	"provider.credit-sheet":    {},
 	"provider.unanswered":      {Next: "run the same command again on this machine today, and it is booked once"},
 	"provider.no-voucher":      {Next: `"passalong provider vouchers" lists the batches`},

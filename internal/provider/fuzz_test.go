@@ -55,7 +55,8 @@ func checkItemSheet(t *testing.T, s *server, text string) {
 			return nil, err
 		}
 		defer file.Close()
-		return s.EditFromSheet(t.Context(), file)
+		edited, err := s.EditFromSheet(t.Context(), file)
+		return edited.Changed, err
 	}
 	before := written()
 	if _, err := apply(text); err != nil {
@@ -68,17 +69,14 @@ func checkItemSheet(t *testing.T, s *server, text string) {
 // checkCreditSheet wants the balances to grow by the rows that were booked, and a second run to book nothing.
 func checkCreditSheet(t *testing.T, s *server, text string) {
 	want := must(s.Report(t.Context()))(t).Balances
-	sheet := func() ([]books.Row, error) {
-		return s.CreditSheet(t.Context(), books.CreditSheet{Name: "class.csv", Text: strings.NewReader(text)})
-	}
-	rows, err := sheet()
+	rows, err := creditSheet(t, s, text)
 	for _, row := range rows {
 		if !row.Repeated {
 			want += row.Amount
 		}
 	}
 	if err == nil {
-		must(sheet())(t)
+		must(creditSheet(t, s, text))(t)
 	} else if len(problem.All(err)) == 0 {
 		t.Fatalf("it has no code: %v", err)
 	}

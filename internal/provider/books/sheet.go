@@ -44,11 +44,18 @@ type Row struct {
 	payment Payment
 }
 
+// Credited is the outcome of a sheet.
+type Credited struct {
+	Rows []Row
+	// TotalRow is the number of the row that was skipped as their total, or 0.
+	TotalRow int
+}
+
 // CreditSheet books all the rows of a sheet, or none. One that is in the books already is left as it is.
-func (b *Books) CreditSheet(ctx context.Context, sheet CreditSheet) ([]Row, error) {
-	rows, err := b.readSheet(ctx, sheet)
+func (b *Books) CreditSheet(ctx context.Context, sheet CreditSheet) (Credited, error) {
+	rows, totalRow, err := b.readSheet(ctx, sheet)
 	if err != nil {
-		return nil, errSheet.Wrap(err, nil)
+		return Credited{}, errSheet.Wrap(err, nil)
 	}
 	err = b.transact(ctx, func(t *txn) (err error) {
 		for i := range rows {
@@ -61,29 +68,30 @@ func (b *Books) CreditSheet(ctx context.Context, sheet CreditSheet) ([]Row, erro
 		return nil
 	})
 	if err != nil {
-		return nil, err
+		return Credited{}, err
 	}
-	return rows, nil
+	return Credited{Rows: rows, TotalRow: totalRow}, nil
 }
 
 type sheetReader struct {
 	CreditSheet
 	columns
 	money    pricing.Currency
+	amounts  Amounts
 	accounts directory
 	moves    moves
 	today    string
 	seen     map[string]int // how many rows have been given each stand-in reference
 }
 
-func (b *Books) readSheet(ctx context.Context, sheet CreditSheet) (rows []Row, err error) {
+func (b *Books) readSheet(ctx context.Context, sheet CreditSheet) (rows []Row, totalRow int, err error) {
 	settings, err := b.Settings(ctx)
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	file, err := textfile.New(sheet.Name, sheet.Text)
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	defer file.Close()
 	r := sheetReader{
@@ -91,51 +99,61 @@ func (b *Books) readSheet(ctx context.Context, sheet CreditSheet) (rows []Row, e
 		today: b.Now().Format(time.DateOnly), seen: map[string]int{},
 	}
 	if r.moves, err = readMoves(r.accounts.tx); err != nil {
-		return nil, err
+		return nil, 0, err
 	}
-	table, err := r.read(file)
+	header, table, err := r.read(file)
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
-	for _, cells := range table {
+	r.amounts = ReadAmounts(r.money, header, table, r.amount)
+	for i, cells := range table {
+		if isTotal, err := r.amounts.IsTotal(i, r.account, r.namesAccount); err != nil {
+			return nil, 0, sheet.at(cells.Number, err)
+		} else if isTotal {
+			return rows, cells.Number, nil
+		}
 		row, err := r.row(cells)
 		if err != nil {
-			return nil, sheet.at(cells.Number, err)
+			return nil, 0, sheet.at(cells.Number, err)
 		}
 		rows = append(rows, row)
 	}
-	return rows, nil
+	return rows, 0, nil
+}
+
+func (r *sheetReader) namesAccount(cell string) bool {
+	_, err := r.accounts.find(cell)
+	return err == nil
 }
 
 func (sheet CreditSheet) at(row int, err error) error {
 	return fmt.Errorf("%s, row %d: %w", sheet.Name, row, err)
 }
 
-// read finds the columns, and returns the rows. A sheet that starts with an account needs no headings.
-func (r *sheetReader) read(file *textfile.File) ([]textfile.Row, error) {
+// read finds the columns, and returns the first row and those to book. A sheet that starts with an account needs no headings.
+func (r *sheetReader) read(file *textfile.File) ([]string, []textfile.Row, error) {
 	headed := false
 	first, rows, err := textfile.ReadSheet(file, func(cells []string) bool {
 		if r.columns, headed = findColumns(cells, r.money); headed || file.Line() > 1 || len(cells) < 2 {
 			return headed
 		}
-		_, err := r.accounts.find(cells[0])
-		return err == nil
+		return r.namesAccount(cells[0])
 	}, maxSheetRows)
 	switch {
 	case errors.Is(err, textfile.ErrNoHeader):
-		return nil, fmt.Errorf(`%s needs a first row with one column headed "account", one headed "amount", and any "reference" and "note"`, r.Name)
+		return nil, nil, fmt.Errorf(`%s needs a first row with one column headed "account", one headed "amount", and any "reference" and "note"`, r.Name)
 	case err != nil:
-		return nil, err
+		return nil, nil, err
 	case !headed:
 		r.columns = columns{account: 0, amount: 1, reference: 2, note: 3, currency: -1}
-		return slices.Insert(rows, 0, textfile.Row{Number: 1, Cells: first}), nil
+		return first, slices.Insert(rows, 0, textfile.Row{Number: 1, Cells: first}), nil
 	case rows == nil:
-		return nil, fmt.Errorf("%s has no rows below its headings", r.Name)
+		return nil, nil, fmt.Errorf("%s has no rows below its headings", r.Name)
 	}
 	if err := r.checkAmountHeading(first, r.money); err != nil {
-		return nil, fmt.Errorf("%s: %w", r.Name, err)
+		return nil, nil, fmt.Errorf("%s: %w", r.Name, err)
 	}
-	return rows, nil
+	return first, rows, nil
 }
 
 var (
@@ -155,34 +173,22 @@ func (r *sheetReader) row(cells textfile.Row) (row Row, err error) {
 		return row, fmt.Errorf("its currency is %.20q, and the provider's is %s", cell(r.currency), r.money)
 	case shortened.MatchString(p.Reference):
 		return row, fmt.Errorf("the spreadsheet has cut the reference short, to %s: format that column as text", p.Reference)
-	case r.splitAmount(cells):
-		return row, fmt.Errorf("a comma may have split the amount: write %.40s%s, or if %[2]s is a reference, put a letter before it",
-			cell(r.amount), cell(r.amount+1))
 	case cell(r.account) == "", cell(r.amount) == "":
 		return row, errors.New("the account or the amount is missing")
+	}
+	if err := r.amounts.CheckWhole(cells); err != nil {
+		return row, err
 	}
 	if p.Account, err = r.accounts.find(cell(r.account)); err != nil {
 		return row, err
 	}
-	if p.Amount, err = r.money.Parse(cell(r.amount)); err != nil {
+	if p.Amount, err = r.amounts.Parse(cell(r.amount)); err != nil {
 		return row, err
 	}
 	if p.Reference == "" {
 		p.Reference, err = r.standIn(p)
 	}
 	return Row{Number: cells.Number, Given: cell(r.account), Reference: p.Reference, payment: p}, err
-}
-
-var (
-	leadingGroup = regexp.MustCompile(`^[^\d.,]*\d{1,3}$`)
-	laterGroup   = regexp.MustCompile(`^\d{3}(\.\d+)?$`)
-)
-
-// splitAmount reports whether an amount such as 7,500 seems to have been written without quotes. Where a currency has
-// cents, an amount of 7 with the reference 500 is likelier, and only 000 counts.
-func (r *sheetReader) splitAmount(cells textfile.Row) bool {
-	next, noCents := cells.Cell(r.amount+1), !strings.Contains(r.money.Number(pricing.Unit), ".")
-	return next == "000" || leadingGroup.MatchString(cells.Cell(r.amount)) && laterGroup.MatchString(next) && (noCents || len(next) > 3)
 }
 
 // standIn makes a reference for a row that has none, so that a sheet which is run again books only what is new.

@@ -41,7 +41,8 @@ func TestEditOutlastsPublishing(t *testing.T) {
 func (d *desk) editFrom(sheet string) ([]publishing.Item, error) {
 	f := testenv.Must(textfile.New("sheet.csv", strings.NewReader(sheet)))(d.t)
 	defer f.Close()
-	return d.EditFromSheet(d.t.Context(), f)
+	edited, err := d.EditFromSheet(d.t.Context(), f)
+	return edited.Changed, err
 }
 
 func TestSheetIsReadAsPeopleSaveIt(t *testing.T) {
@@ -50,6 +51,7 @@ func TestSheetIsReadAsPeopleSaveIt(t *testing.T) {
 		"plain":       plain,
 		"UTF-16":      testenv.Must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String("id\tprice\tauthors\r\n"))(t),
 		"semicolons":  "\ufeffsep=;\r\nPrices for 2027;;\r\n;;\r\nTitle;Price (USD);Author(s);Notes\r\n rivers ;$2,50;\"Zoë, A.;B\";\"two\r\nlines\"\r\n;;\r\n",
+		"a total":     "title,price,authors\nLakes,1,\nRivers,2.50,\"Zoë, A.; B\"\nTotal,3.50,\n",
 		"by its path": "Path|Price|Author\nlessons/Rivers.txt|2.5|Zoe\u0308, A.; B\nlessons/Lakes.txt|1|\n",
 	} {
 		d, _, rivers := lessons(t)
@@ -71,6 +73,9 @@ func TestOneBadRowChangesNothing(t *testing.T) {
 	before := fmt.Sprint(d.items())
 	for row, want := range map[string]string{
 		"Seas,1,":           "row 4: unknown item",
+		"Total,3,":          "row 4: this row looks like a total, but the rows above it add up to $2.00",
+		"Rivers,$1,000.00":  "row 4: a comma may have split the amount: write $1000.00",
+		"Rivers,2,50,":      "row 4: a comma may have split the amount: write 2.50",
 		"Rivers,cheap,":     "row 4: ",
 		"Rivers,-1,":        "row 4: ",
 		"lakes,3,":          "row 4: row 2 is for the same item",

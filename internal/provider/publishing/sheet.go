@@ -17,6 +17,7 @@ import (
 
 	"passalong/internal/protocol/catalog"
 	"passalong/internal/protocol/ids"
+	"passalong/internal/provider/books"
 	"passalong/internal/system/sqldb"
 	"passalong/internal/text/plain"
 	"passalong/internal/text/problem"
@@ -31,14 +32,14 @@ const clearMark = "-"
 type column struct {
 	names []string // the first is written, and all are read
 	get   func(Item, pricing.Currency) string
-	set   func(e *Edit, cell string, c pricing.Currency) error // nil if it is only shown
+	set   func(e *Edit, cell string, prices books.Amounts) error // nil if it is only shown
 }
 
 func textColumn(get func(Item) string, field func(*Edit) **string, names ...string) column {
 	return column{
 		names: names,
 		get:   func(i Item, _ pricing.Currency) string { return get(i) },
-		set: func(e *Edit, cell string, _ pricing.Currency) error {
+		set: func(e *Edit, cell string, _ books.Amounts) error {
 			if cell == clearMark {
 				cell = ""
 			}
@@ -55,8 +56,8 @@ var (
 	priceColumn = column{
 		names: []string{"price", "newprice"},
 		get:   func(i Item, c pricing.Currency) string { return c.Number(i.Price) },
-		set: func(e *Edit, cell string, c pricing.Currency) error {
-			price, err := c.Parse(cell)
+		set: func(e *Edit, cell string, prices books.Amounts) error {
+			price, err := prices.Parse(cell)
 			e.Price = &price
 			return err
 		},
@@ -64,7 +65,7 @@ var (
 	authorsColumn = column{
 		names: []string{"authors", "author"},
 		get:   func(i Item, _ pricing.Currency) string { return strings.Join(i.Authors, "; ") },
-		set: func(e *Edit, cell string, _ pricing.Currency) error {
+		set: func(e *Edit, cell string, _ books.Amounts) error {
 			e.Authors = new([]string)
 			if cell != clearMark {
 				*e.Authors = strings.Split(cell, ";")
@@ -144,6 +145,7 @@ func columnNamed(heading string) *column {
 // A sheetReader turns the rows of a sheet into edits.
 type sheetReader struct {
 	currency pricing.Currency
+	prices   books.Amounts
 	columns  []*column // nil where the heading is unknown
 	key      *column   // that names the item
 	items    map[ids.ItemID]Item
@@ -223,6 +225,12 @@ func (r *sheetReader) readRow(row textfile.Row) (item Item, e Edit, err error) {
 		return item, e, fmt.Errorf("row %d is for the same item", first)
 	}
 	r.lines[item.ID] = row.Number
+	// A column that is not read may well hold numbers of its own.
+	if next := slices.Index(r.columns, &priceColumn) + 1; next > 0 && next < len(r.columns) && r.columns[next] != nil {
+		if err := r.prices.CheckWhole(row); err != nil {
+			return item, e, err
+		}
+	}
 	for i, c := range r.columns {
 		cell := norm.NFC.String(unguard(row.Cell(i)))
 		if c == nil || c.set == nil || c == r.key || cell == "" || plain.Line(cell) == norm.NFC.String(plain.Line(c.get(item, r.currency))) {
@@ -233,7 +241,7 @@ func (r *sheetReader) readRow(row textfile.Row) (item Item, e Edit, err error) {
 		if !utf8.ValidString(cell) || cell == nonASCII.ReplaceAllString(plain.Line(now), "?") {
 			return item, e, errCodePage.With(problem.Values{"column": c.names[0]})
 		}
-		if err := c.set(&e, cell, r.currency); err != nil {
+		if err := c.set(&e, cell, r.prices); err != nil {
 			return item, e, err
 		}
 	}
@@ -243,31 +251,47 @@ func (r *sheetReader) readRow(row textfile.Row) (item Item, e Edit, err error) {
 	return item, e, e.check()
 }
 
-// EditFromSheet makes the edits in a spreadsheet's rows, all or none, and returns the items that changed.
-func (p *Publisher) EditFromSheet(ctx context.Context, f *textfile.File) (changed []Item, err error) {
+func (r *sheetReader) namesItem(cell string) bool { return r.byText[catalog.Fold(cell)] != nil }
+
+// Edited is the outcome of a sheet.
+type Edited struct {
+	Changed []Item
+	// TotalRow is the number of the row that was skipped as the total of the prices, or 0.
+	TotalRow int
+}
+
+// EditFromSheet makes the edits in a spreadsheet's rows, all or none.
+func (p *Publisher) EditFromSheet(ctx context.Context, f *textfile.File) (done Edited, err error) {
 	settings, err := p.books.Settings(ctx)
 	if err != nil {
-		return nil, err
+		return Edited{}, err
 	}
 	header, rows, err := textfile.ReadSheet(f, isHeader, catalog.MaxItems)
 	if errors.Is(err, textfile.ErrNoHeader) {
-		return nil, errNoColumns.With(problem.Values{"file": f.Name()})
+		return Edited{}, errNoColumns.With(problem.Values{"file": f.Name()})
 	} else if err != nil {
-		return nil, err
+		return Edited{}, err
 	}
 	r := &sheetReader{currency: settings.Currency}
 	if err := r.readHeader(header); err != nil {
-		return nil, fmt.Errorf("%s: %w", f.Name(), err)
+		return Edited{}, fmt.Errorf("%s: %w", f.Name(), err)
 	}
+	r.prices = books.ReadAmounts(r.currency, header, rows, slices.Index(r.columns, &priceColumn))
 	err = p.changeCatalog(ctx, func(tx *sqldb.Tx) error {
-		changed = nil
+		done = Edited{}
 		if err := r.loadItems(tx); err != nil {
 			return err
 		}
-		for _, row := range rows {
+		for i, row := range rows {
+			if isTotal, err := r.prices.IsTotal(i, slices.Index(r.columns, r.key), r.namesItem); err != nil {
+				return badRow(f, row, err)
+			} else if isTotal {
+				done.TotalRow = row.Number
+				break
+			}
 			item, e, err := r.readRow(row)
 			if err != nil {
-				return errBadRow.Wrap(err, problem.Values{"file": f.Name(), "row": strconv.Itoa(row.Number)})
+				return badRow(f, row, err)
 			}
 			if e == (Edit{}) {
 				continue
@@ -275,9 +299,16 @@ func (p *Publisher) EditFromSheet(ctx context.Context, f *textfile.File) (change
 			if item, err = e.apply(tx, item.ID); err != nil {
 				return err
 			}
-			changed = append(changed, item)
+			done.Changed = append(done.Changed, item)
 		}
 		return nil
 	})
-	return changed, err
+	if err != nil {
+		return Edited{}, err
+	}
+	return done, nil
+}
+
+func badRow(f *textfile.File, row textfile.Row, err error) error {
+	return errBadRow.Wrap(err, problem.Values{"file": f.Name(), "row": strconv.Itoa(row.Number)})
 }

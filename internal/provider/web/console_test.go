@@ -101,6 +101,9 @@ func TestItemsAreEditedAloneInBulkAndBySheet(t *testing.T) {
 
 	sheet := v.get("/admin/items.csv").body
 	v.attach("/admin/sheet/apply", "sheet", "items.csv", strings.Replace(sheet, "2.00", "free?", 1)).has("Nothing was changed", "row")
+	for _, bad := range []string{"title,price\nAtlas,2,50\n", "title,price,price\n", "title,price\n\"Atlas\n", "no headings\n"} {
+		v.attach("/admin/sheet/apply", "sheet", "new prices.csv", bad).has("new prices.csv").lacks("New prices.csv")
+	}
 	v.attach("/admin/sheet/apply", "sheet", "items.csv", strings.ReplaceAll(sheet, "2.00", "4.00")).has("Changed 2 items")
 	wantCatalogue(t, s, "t/art/c.txt v1 1.00; t/maths/a.txt v1 4.00; t/maths/b.txt v1 4.00")
 }
@@ -191,7 +194,8 @@ func TestAccountsAreFoundByNameOrID(t *testing.T) {
 			v.get("/admin/accounts?q=" + typed).has("Chloé O'Neill").lacks(other[44:])
 		}
 		v.get("/admin/accounts?q=chloe+smith").has("No account was found")
-		v.attach("/admin/credits/book", "sheet", "fees.csv", "name;amount\nChloé O'Neill;3,00\n").has("Credited $3.00, from 1 row", "by Amina")
+		v.attach("/admin/credits/book", "sheet", "fees.csv", "name;amount\nChloé O'Neill;3,00\nTotal;3,00\n").
+			has("Credited $3.00, from 1 row", "Skipped row 3", "by Amina")
 		v.send("/admin/accounts/"+id+"/freeze", "frozen", "yes").has("Frozen")
 		failed := v.send("/admin/accounts/"+id+"/payout", "amount", "1", "note", "kept").has("The account is frozen")
 		if !slices.Contains(failed.find("input", "value"), "kept") {

@@ -148,13 +148,13 @@ func (c *Console) move(v *visit) (outcome, error) {
 func (c *Console) showCredits(v *visit) error { return v.show("credits", nil) }
 
 func (c *Console) creditSheet(v *visit) (outcome, error) {
-	var rows []books.Row
+	var credited books.Credited
 	err := v.readAttached("sheet", func(name string, text *io.SectionReader) (err error) {
-		rows, err = c.provider.CreditSheet(v.ctx, books.CreditSheet{Name: name, Text: text, Reference: v.field("reference"), Note: v.field("note")})
+		credited, err = c.provider.CreditSheet(v.ctx, books.CreditSheet{Name: name, Text: text, Reference: v.field("reference"), Note: v.field("note")})
 		return err
 	})
 	var total pricing.Money
-	fresh := slices.DeleteFunc(slices.Clone(rows), func(row books.Row) bool { return row.Repeated })
+	fresh := slices.DeleteFunc(slices.Clone(credited.Rows), func(row books.Row) bool { return row.Repeated })
 	for _, row := range fresh {
 		total += row.Amount
 	}
@@ -162,7 +162,7 @@ func (c *Console) creditSheet(v *visit) (outcome, error) {
 		To:     "/admin/books",
 		Notice: v.Lang.N(len(fresh), "Credited {amount}, from {n} row.", "Credited {amount}, from {n} rows.", "amount", v.Money(total)),
 	}
-	if before := len(rows) - len(fresh); before > 0 {
+	if before := len(credited.Rows) - len(fresh); before > 0 {
 		o.Warning = v.Lang.N(before, "{n} row had been booked before.", "{n} rows had been booked before.")
 	}
 	for _, row := range fresh {
@@ -170,5 +170,13 @@ func (c *Console) creditSheet(v *visit) (outcome, error) {
 			o.Warning = strings.TrimSpace(o.Warning + " " + row.Given + ": " + v.misplaced(row.Booked))
 		}
 	}
-	return o, err
+	return v.withTotalRow(o, credited.TotalRow), err
+}
+
+// withTotalRow adds to the outcome of a sheet that a row was skipped, unless its number is 0.
+func (v *visit) withTotalRow(o outcome, number int) outcome {
+	if number > 0 {
+		o.Notice += " " + v.Lang.T("Skipped row {row}, which is the total of the rows above it.", "row", strconv.Itoa(number))
+	}
+	return o
 }

@@ -107,8 +107,19 @@ func (v *visit) readAttached(name string, read func(name string, file *io.Sectio
 		return err
 	}
 	defer func() { _ = file.Close() }() // it is only read
-	return read(header.Filename, io.NewSectionReader(file, 0, header.Size))
+	if err := read(header.Filename, io.NewSectionReader(file, 0, header.Size)); err != nil {
+		return attachedError{error: err, file: header.Filename}
+	}
+	return nil
 }
+
+// An attachedError is the failure to read a form's file.
+type attachedError struct {
+	error
+	file string
+}
+
+func (e attachedError) Unwrap() error { return e.error }
 
 // describeForm returns a text that is the same for a form which is sent again.
 func (v *visit) describeForm() (string, error) {

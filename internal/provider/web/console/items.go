@@ -180,15 +180,15 @@ func (c *Console) sendSheet(v *visit) error {
 }
 
 func (c *Console) applySheet(v *visit) (outcome, error) {
-	var changed []publishing.Item
+	var edited publishing.Edited
 	err := v.readAttached("sheet", func(name string, text *io.SectionReader) error {
 		sheet, err := textfile.New(name, text)
 		if err != nil {
 			return err
 		}
 		defer sheet.Close()
-		changed, err = c.provider.EditFromSheet(v.ctx, sheet)
+		edited, err = c.provider.EditFromSheet(v.ctx, sheet)
 		return err
 	})
-	return v.changedItems(len(changed)), problem.Usage(err)
+	return v.withTotalRow(v.changedItems(len(edited.Changed)), edited.TotalRow), problem.Usage(err)
 }

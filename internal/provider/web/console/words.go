@@ -1,6 +1,7 @@
 package console
 
 import (
+	"errors"
 	"maps"
 	"strings"
 
@@ -89,13 +90,15 @@ var words = withOwn(problem.Words{
 	"provider.spent": {
 		What: "cannot undo a credit of {amount}: the balance is {balance}", Next: "first credit the right amount, or refund what it bought",
 	},
-	"provider.not-bought":   {},
-	"provider.refunded":     {},
-	"provider.free":         {},
-	"provider.uncharged":    {},
-	"provider.credit-sheet": {},
-	"provider.no-voucher":   {},
-	"provider.voucher-used": {},
+	"provider.not-bought":     {},
+	"provider.refunded":       {},
+	"provider.free":           {},
+	"provider.uncharged":      {},
+	"provider.total-differs":  {Next: "check the amounts, or delete that row"},
+	"provider.total-not-last": {Next: "delete that row"},
+	"provider.credit-sheet":   {},
+	"provider.no-voucher":     {},
+	"provider.voucher-used":   {},
 
 	"provider.no-item":                {},
 	"provider.publishing-interrupted": {Next: "publish it again, and only the rest is added"},
@@ -137,8 +140,13 @@ func (v *visit) Tell(err error) told {
 
 // sentence leaves a file's name at the start as it is spelt.
 func sentence(text string, err error) string {
+	attached, _ := errors.AsType[attachedError](err)
+	files := []string{attached.file}
 	for _, p := range problem.All(err) {
-		if file := p.Values["file"]; file != "" && strings.HasPrefix(text, file) {
+		files = append(files, p.Values["file"])
+	}
+	for _, file := range files {
+		if file != "" && strings.HasPrefix(text, plain.Line(file)) {
 			return strings.TrimSuffix(text, ".") + "."
 		}
 	}
