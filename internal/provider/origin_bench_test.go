@@ -6,6 +6,8 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
+	"syscall"
 	"testing"
 	"time"
 
@@ -23,7 +25,7 @@ import (
 // BenchmarkOriginFromS3 reads 1 GiB in turns: through the real binary in the two ranges that a lone device on
 // a fast link asks for, and straight from the store as a whole object. It also reads the second half in both ways.
 func BenchmarkOriginFromS3(b *testing.B) {
-	const rounds, firstRun = 5, 16 * content.ChunkSize
+	const rounds, firstRun = 15, 16 * content.ChunkSize
 	if *loadBinary == "" {
 		b.Skip("run: make bench BENCH=S3")
 	}
@@ -34,9 +36,8 @@ func BenchmarkOriginFromS3(b *testing.B) {
 	item := must(s.Publish(ctx, provider.Publication{Price: dollar}, file))(b)[0]
 	address := testenv.FreeAddress(b)
 	launch(b, address, *loadBinary, "provider", "serve", "--dir", s.Dir, "--listen", address)
-	owner := s.Device(dollar)
-	owner.MustBuy(item.ID)
-	pass, origin, size := must(owner.Pass(ctx, item.Root))(b), client.NewHTTP("http://"+address), item.SealedSize
+	var pass []byte
+	origin, size := client.NewHTTP("http://"+address), item.SealedSize
 	defer origin.Close()
 	direct := must(minio.NewCore(store.Address, &minio.Options{Creds: credentials.NewEnvAWS(), Region: "us-east-1"}))(b)
 
@@ -58,19 +59,26 @@ func BenchmarkOriginFromS3(b *testing.B) {
 		unit  string
 		read  func() int64
 		bytes int64
-		took  time.Duration
+		took  []time.Duration
 	}{
 		{unit: "through-MB/s", bytes: size, read: func() int64 { return through(0, firstRun) + through(firstRun, size-firstRun) }},
 		{unit: "direct-MB/s", bytes: content.FileSize(size), read: func() int64 { return fromStore(minio.GetObjectOptions{}) }},
 		{unit: "half-through-MB/s", bytes: size - size/2, read: func() int64 { return through(size/2, size-size/2) }},
 		{unit: "half-direct-MB/s", bytes: size - size/2, read: func() int64 { return fromStore(half) }},
 	}
-	for i := range rounds * len(ways) {
-		way, start := &ways[i%len(ways)], time.Now()
-		equal(b, way.unit, way.read(), way.bytes)
-		way.took += time.Since(start)
+	syscall.Sync() // or booking a range waits for the store's upload to reach the same disk
+	for range rounds {
+		owner := s.Device(dollar) // an account may download an item only so often
+		owner.MustBuy(item.ID)
+		pass = must(owner.Pass(ctx, item.Root))(b)
+		for i := range ways {
+			way, start := &ways[i], time.Now()
+			equal(b, way.unit, way.read(), way.bytes)
+			way.took = append(way.took, time.Since(start))
+		}
 	}
 	for _, way := range ways {
-		b.ReportMetric(rounds*float64(way.bytes)/1e6/way.took.Seconds(), way.unit)
+		slices.Sort(way.took)
+		b.ReportMetric(float64(way.bytes)/1e6/way.took[rounds/2].Seconds(), way.unit)
 	}
 }

@@ -140,12 +140,7 @@ func (s *Server) serveRange(w http.ResponseWriter, r *http.Request, tree bool) {
 		w.Header().Set("Content-Type", fmt.Sprintf("%s; %s=%d", client.BytesType, client.OffsetParameter, offset))
 	}
 	conn, _ := r.Context().Value(connKey{}).(net.Conn)
-	before, _ := transmitted(conn)
-	sent, cut := send(w, d) // the device notices a short body
-	if after, known := transmitted(conn); cut != nil && known {
-		sent = min(sent, after-before)
-	}
-	if err := d.Finish(r.Context(), sent); err != nil {
+	if err := d.Finish(r.Context(), send(w, conn, d.Reader)); err != nil {
 		s.books.Log.Warn("a download that was cut short counts in full", "error", err)
 	}
 }

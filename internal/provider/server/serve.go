@@ -38,6 +38,7 @@ type Options struct {
 // ctx ends. It returns once every request has.
 func (s *Server) Serve(ctx context.Context, listener net.Listener, o Options) error {
 	group, ctx := errgroup.WithContext(ctx)
+	unpaceLoopback(listener)
 	if o.TLS != nil {
 		listener = tls.NewListener(listener, o.TLS)
 	}
@@ -54,15 +55,17 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener, o Options) er
 // connKey finds a request's connection in its context.
 type connKey struct{}
 
+func connContext(ctx context.Context, conn net.Conn) context.Context {
+	boundUnsent(conn)
+	return context.WithValue(ctx, connKey{}, conn)
+}
+
 func (s *Server) serveHTTP(ctx context.Context, listener net.Listener, handler http.Handler) error {
 	var connections sync.WaitGroup
 	server := &http.Server{
 		Handler: handler, ReadHeaderTimeout: requestTimeout, IdleTimeout: client.KeepIdle, MaxHeaderBytes: 16 << 10,
-		ErrorLog: slog.NewLogLogger(s.books.Log.Handler(), slog.LevelInfo),
-		ConnContext: func(ctx context.Context, conn net.Conn) context.Context {
-			boundUnsent(conn)
-			return context.WithValue(ctx, connKey{}, conn)
-		},
+		ErrorLog:    slog.NewLogLogger(s.books.Log.Handler(), slog.LevelInfo),
+		ConnContext: connContext,
 		ConnState: func(_ net.Conn, state http.ConnState) {
 			switch state {
 			case http.StateNew:
