@@ -12,6 +12,7 @@ import (
 	"lukechampine.com/blake3"
 
 	"passalong/internal/protocol/content"
+	"passalong/internal/system/platform"
 	"passalong/internal/text/problem"
 )
 
@@ -99,7 +100,7 @@ func (r *run) digestOne(ctx context.Context, s *source) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	f, err := os.Open(s.file)
+	f, err := platform.OpenRegular(s.file)
 	if err != nil {
 		return err
 	}

@@ -66,9 +66,9 @@ func (m *matcher) filesBySize(dir string, deep bool) map[int64][]string {
 		switch {
 		case entry == nil || visited > 2*catalog.MaxItems:
 			return fs.SkipAll
-		case entry.IsDir() && path != dir && (!deep || litter().MatchString(entry.Name())):
+		case entry.IsDir() && path != dir && (!deep || isLitter(entry.Name())):
 			return fs.SkipDir
-		case !entry.Type().IsRegular() || m.byOrigin[path] != nil || litter().MatchString(entry.Name()):
+		case !entry.Type().IsRegular() || m.byOrigin[path] != nil || isLitter(entry.Name()):
 			return nil
 		}
 		if info, err := entry.Info(); err == nil {

@@ -74,8 +74,8 @@ func loadIndex(ctx context.Context, db *sqldb.DB, c clues) (x *index, err error)
 		})
 	})
 	// Where several items fit a file, one that still has its file and is on sale comes first.
-	slices.SortStableFunc(x.items, func(a, b *knownItem) int {
-		return cmp.Or(falseFirst(a.missing, b.missing), falseFirst(a.withdrawn, b.withdrawn))
+	slices.SortFunc(x.items, func(a, b *knownItem) int {
+		return cmp.Or(falseFirst(a.missing, b.missing), falseFirst(a.withdrawn, b.withdrawn), cmp.Compare(a.id, b.id))
 	})
 	for _, k := range x.items {
 		x.byID[k.id] = k

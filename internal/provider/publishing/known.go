@@ -52,14 +52,15 @@ func (k *knownItem) gone() bool {
 	return err != nil && !k.uploaded()
 }
 
-// eachKnown calls visit for every item, by id. No query is open meanwhile, and only a few items are in memory.
+// eachKnown calls visit for every item. No query is open meanwhile, and only a few items are in memory.
+// It goes by path, which is much the order of the rows on disk.
 func eachKnown(tx *sqldb.Tx, visit func(*knownItem)) error {
 	const batch = 1000
 	var row knownItem
 	var origin, folder []byte
 	for list := make([]*knownItem, 0, batch); ; list = list[:0] {
 		err := tx.Get(`SELECT i.id, i.title, i.own_title, i.path, i.origin, i.folder, v.size, v.digest, i.withdrawn, i.missing, i.root, i.described
-			FROM items i JOIN versions v ON v.root = i.root WHERE i.id > ? ORDER BY i.id LIMIT ?`, row.id, batch).Each(func() error {
+			FROM items i JOIN versions v ON v.root = i.root WHERE i.path > ? ORDER BY i.path LIMIT ?`, []byte(row.path), batch).Each(func() error {
 			k := row
 			k.origin, k.folder = string(origin), string(folder)
 			list = append(list, &k)

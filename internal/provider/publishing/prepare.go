@@ -52,7 +52,7 @@ func (r *run) prepare(ctx context.Context, s *source) (d draft, err error) {
 		r.read(s.size)
 		return d, ctx.Err()
 	}
-	f, err := os.Open(s.file)
+	f, err := platform.OpenRegular(s.file)
 	if err != nil {
 		return d, errChanged.With(problem.Values{"file": s.file})
 	}

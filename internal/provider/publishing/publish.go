@@ -10,19 +10,10 @@ import (
 	"sync"
 	"time"
 
-	"passalong/internal/protocol/catalog"
-	"passalong/internal/protocol/ids"
-	"passalong/internal/system/platform"
 	"passalong/internal/system/sqldb"
 	"passalong/internal/text/plain"
 	"passalong/internal/text/problem"
 	"passalong/pricing"
-)
-
-// Files are sealed and listed a batch at a time, so that an interrupted run keeps its work.
-const (
-	batchFiles = 256
-	batchBytes = 256 << 20
 )
 
 // A Publication says how to list files.
@@ -103,9 +94,13 @@ type run struct {
 	read func(int64)
 	// changed holds a problem for each file that was written to meanwhile.
 	changed []error
+	// telling keeps the calls of Progress and Note apart.
+	telling sync.Mutex
 }
 
 func (r *run) note(n Note) {
+	r.telling.Lock()
+	defer r.telling.Unlock()
 	if r.Note != nil {
 		r.Note(n)
 	}
@@ -126,7 +121,7 @@ func (p *Publisher) Publish(ctx context.Context, pub Publication, paths ...strin
 	if err := pub.check(len(found.found)); err != nil {
 		return nil, problem.Usage(err)
 	}
-	r.read = progressOf(found.found, pub.Progress)
+	r.read = r.progressOf(found.found)
 	plan, err := r.plan(ctx, found)
 	if err != nil {
 		return nil, err
@@ -164,26 +159,6 @@ func (r *run) markMissing(ctx context.Context, missing []*knownItem) error {
 	})
 }
 
-func (r *run) publishAll(ctx context.Context, sources []*source) (published []Published, err error) {
-	nextSigning := time.Now().Add(5 * time.Second)
-	for len(sources) > 0 && err == nil {
-		n, size := 0, int64(0)
-		for ; n < min(len(sources), batchFiles) && size < batchBytes; n++ {
-			size += sources[n].size
-		}
-		var batch []Published
-		batch, err = r.publishBatch(ctx, sources[:n])
-		published, sources = append(published, batch...), sources[n:]
-		// Signing reads every stale page, so in a long run it gets a tenth of the time at most.
-		start := time.Now()
-		if len(published) > 0 && !r.DryRun && (err != nil || len(sources) == 0 || start.After(nextSigning)) {
-			err = cmp.Or(err, r.db.Write(context.WithoutCancel(ctx), func(tx *sqldb.Tx) error { return signCatalog(tx, r.key, 0) }))
-			nextSigning = time.Now().Add(max(5*time.Second, 10*time.Since(start)))
-		}
-	}
-	return published, err
-}
-
 // stoppedAfter says how far a run got. A cause that is a known problem keeps its own next step.
 func stoppedAfter(count int, cause error) error {
 	if len(problem.All(cause)) > 0 {
@@ -194,107 +169,17 @@ func stoppedAfter(count int, cause error) error {
 
 // progressOf returns a function that counts bytes read, from any goroutine.
 // Each file is read twice: to identify it, and to seal it.
-func progressOf(sources []*source, report func(done, total int64)) func(n int64) {
-	var mu sync.Mutex
+func (r *run) progressOf(sources []*source) func(n int64) {
 	var read, total int64
 	for _, s := range sources {
 		total += s.size
 	}
 	return func(n int64) {
-		mu.Lock()
-		defer mu.Unlock()
+		r.telling.Lock()
+		defer r.telling.Unlock()
 		read += n
-		if report != nil {
-			report(min(read/2, total), total)
+		if r.Progress != nil {
+			r.Progress(min(read/2, total), total)
 		}
 	}
-}
-
-func (r *run) publishBatch(ctx context.Context, sources []*source) (published []Published, err error) {
-	drafts, err := r.prepareAll(ctx, sources)
-	if err == nil {
-		err = r.keep(ctx, drafts)
-	}
-	var notes []Note
-	uncertain := false // a commit that fails may still have happened
-	listAll := func(tx *sqldb.Tx) (err error) {
-		published, notes, err = r.listAll(tx, drafts)
-		return err
-	}
-	switch {
-	case err != nil:
-	case r.DryRun:
-		err = r.db.Read(ctx, listAll)
-	default:
-		err = r.db.Write(ctx, func(tx *sqldb.Tx) error {
-			if _, err := lockCatalog(tx); err != nil {
-				return err
-			}
-			if err := listAll(tx); err != nil {
-				return err
-			}
-			err := checkCount(tx)
-			uncertain = err == nil
-			return err
-		})
-	}
-	if err != nil {
-		for _, d := range drafts {
-			if d.sealedKey != nil && !uncertain {
-				_ = r.store.Remove(context.WithoutCancel(ctx), d.sealed.Root) // nothing lists it
-			}
-		}
-		return nil, err
-	}
-	for _, n := range notes {
-		r.note(n)
-	}
-	return published, nil
-}
-
-// keep stores the drafts' new blobs for good, before anything lists them.
-func (r *run) keep(ctx context.Context, drafts []draft) error {
-	var roots []ids.Root
-	for _, d := range drafts {
-		if d.sealedKey != nil {
-			roots = append(roots, d.sealed.Root)
-		}
-	}
-	err := r.store.Keep(ctx, roots)
-	if platform.IsDiskFull(err) {
-		return errDiskFull.With(problem.Values{"store": r.store.String(), "file": drafts[0].file})
-	}
-	return err
-}
-
-// prepareAll leaves out the files that were written to meanwhile. On a failure it still returns the drafts that it made.
-func (r *run) prepareAll(ctx context.Context, sources []*source) (drafts []draft, err error) {
-	all, failures := make([]draft, len(sources)), make([]error, len(sources))
-	err = inParallel(ctx, len(sources), func(ctx context.Context, i int) error {
-		all[i], failures[i] = r.prepare(ctx, sources[i])
-		if errors.Is(failures[i], errChanged) {
-			return nil
-		}
-		return failures[i]
-	})
-	for i, d := range all {
-		if errors.Is(failures[i], errChanged) {
-			r.changed = append(r.changed, failures[i])
-			r.note(skipped(d.file, failures[i]))
-		} else {
-			drafts = append(drafts, d)
-		}
-	}
-	return drafts, err
-}
-
-func checkCount(tx *sqldb.Tx) error {
-	var count int
-	if err := tx.Get(`SELECT count(*) FROM items`).Scan(&count); err != nil {
-		return err
-	}
-	if count > catalog.MaxItems {
-		return errTooManyItems
-	}
-	return nil
 }

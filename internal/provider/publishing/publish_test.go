@@ -1,6 +1,8 @@
 package publishing_test
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"image"
 	"image/jpeg"
@@ -104,6 +106,30 @@ func TestFileRewrittenWhileItIsReadIsRefused(t *testing.T) {
 		if codeOf(err) != "provider.file-changed" || len(published) != 1 || published[0].Title != "Other" || len(blobs) != 1 {
 			t.Errorf("at %d: got %+v, %v, and %d blobs", moment, published, err, len(blobs))
 		}
+	}
+}
+
+func TestARunThatIsCutKeepsWhatItListedAndNothingElse(t *testing.T) {
+	const batch, files = 1000, 2100
+	d := newDesk(t)
+	for i := range files {
+		d.write(fmt.Sprintf("f/%04d.txt", i), fmt.Sprint("Lesson ", i))
+	}
+	d.write("f/0000.epub", "no book")
+	ctx, cut := context.WithCancel(t.Context())
+	defer cut()
+	// The warning about the book comes once the first batch is listed, and the second is being sealed.
+	listed, err := d.Publish(ctx, publishing.Publication{Price: 1, Note: func(publishing.Note) { cut() }}, d.path("f"))
+	blobs := testenv.Must(os.ReadDir(filepath.Join(d.Dir, "content")))(t)
+	if !errors.Is(err, context.Canceled) || len(listed) != batch || len(blobs) != batch {
+		t.Fatalf("%d items, %d blobs, and %v", len(listed), len(blobs), err)
+	}
+	statuses := map[publishing.Status]int{}
+	for _, p := range d.publish("f") {
+		statuses[p.Status]++
+	}
+	if statuses[publishing.StatusUnchanged] != batch || statuses[publishing.StatusNew] != files+1-batch {
+		t.Errorf("the next run: %v", statuses)
 	}
 }
 

@@ -6,9 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
-	"sync"
 	"time"
 
 	"passalong/internal/protocol/catalog"
@@ -103,11 +101,20 @@ func (f *finder) addPath(path string) error {
 	return f.addFolder(s, info)
 }
 
-// litter matches the names of hidden files, and of what other programs leave in folders.
-var litter = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`(?is)^(\..*|~\$.*|#.*#|.*~|.*\.(tmp|temp|bak|swp|part|partial|crdownload|download|lnk|wbk)|icon\r|` +
-		`thumbs\.db|ehthumbs\.db|desktop\.ini|__macosx|@eadir|\$recycle\.bin|system volume information|lost\+found)$`)
-})
+// isLitter reports whether a name is that of a hidden file, or of what other programs leave in folders.
+func isLitter(name string) bool {
+	name = strings.ToLower(name)
+	switch name {
+	case "icon\r", "thumbs.db", "ehthumbs.db", "desktop.ini", "__macosx", "@eadir", "$recycle.bin", "system volume information", "lost+found":
+		return true
+	}
+	switch filepath.Ext(name) {
+	case ".tmp", ".temp", ".bak", ".swp", ".part", ".partial", ".crdownload", ".download", ".lnk", ".wbk":
+		return true
+	}
+	autosaved := len(name) > 1 && strings.HasPrefix(name, "#") && strings.HasSuffix(name, "#")
+	return autosaved || strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~$") || strings.HasSuffix(name, "~")
+}
 
 func (f *finder) addFolder(dir source, info fs.FileInfo) error {
 	if os.SameFile(info, f.own) {
@@ -126,7 +133,7 @@ func (f *finder) addFolder(dir source, info fs.FileInfo) error {
 			folder:  dir.folder,
 			name:    dir.name + "/" + entry.Name(),
 		}
-		if litter().MatchString(entry.Name()) || calibre.Owns(entry.Name()) {
+		if isLitter(entry.Name()) || calibre.Owns(entry.Name()) {
 			f.note(Note{Kind: Litter, Path: s.file})
 			continue
 		}

@@ -12,6 +12,7 @@ import (
 	"passalong/internal/protocol/content"
 	"passalong/internal/protocol/ids"
 	"passalong/internal/system/durable"
+	"passalong/internal/system/platform"
 )
 
 // A folder is a place on this machine.
@@ -42,7 +43,7 @@ type openRange struct {
 }
 
 func (f folder) read(_ context.Context, root ids.Root, offset, length, _ int64) (io.ReadCloser, error) {
-	file, err := os.Open(f.path(root))
+	file, err := platform.OpenRegular(f.path(root))
 	if err != nil {
 		return nil, missingIfSo(err)
 	}
@@ -50,7 +51,7 @@ func (f folder) read(_ context.Context, root ids.Root, offset, length, _ int64) 
 }
 
 func (f folder) open(_ context.Context, root ids.Root) (io.ReadCloser, int64, error) {
-	file, err := os.Open(f.path(root))
+	file, err := platform.OpenRegular(f.path(root))
 	if err != nil {
 		return nil, 0, missingIfSo(err)
 	}
