@@ -86,6 +86,7 @@ func TestAnAmountIsReadInTheLightOfItsColumn(t *testing.T) {
 		{"USD", "12.50", "3,000", "$3000.00"}, {"USD", "12", "3,000", "ambiguous"}, {"USD", "12,50", "3,000", "ambiguous"},
 		{"USD", "12.50", "3.125", "$3.125"}, {"USD", "12,50", "3.125", "write 3125 or 3,1250"}, {"USD", "12", "$1,000", "$1000.00"},
 		{"EUR", "12,50 €", "3.000 €", "€3000.00"}, {"EUR", "12.50", "3.000", "ambiguous"}, {"EUR", "12,50", "$3.000", "not in EUR"},
+		{"USD", "$12,50", "$3,000", "write $3000 or 3,00"}, {"GBP", "0,99", "£1,250", "write £1250 or 1,25"},
 		{"KWD", "12.5", "1,250", "ambiguous"}, {"IDR", "12,50", "3.000", "3000 IDR"},
 	} {
 		rows := []textfile.Row{{Cells: []string{c.other}}, {Cells: []string{c.cell}}}

@@ -42,7 +42,7 @@ func (a Amounts) decimals() int {
 }
 
 // Parse is [pricing.Currency.Parse], except that "3,000" is thousands among amounts like "12.50", and so is "3.000" among
-// those like "12,50". Where the currency would read it as three, the two disagree, and it is refused.
+// those like "12,50". Among decimal commas it is refused if the currency reads it otherwise, as USD does "3.000" and "$3,000".
 func (a Amounts) Parse(cell string) (pricing.Money, error) {
 	amount, err := a.money.Parse(cell)
 	found := oneGroup.FindStringSubmatch(cell)
@@ -52,7 +52,10 @@ func (a Amounts) Parse(cell string) (pricing.Money, error) {
 	separator := found[1]
 	grouped := strings.Replace(cell, separator, "", 1)
 	switch {
-	case err == nil && separator == "." && a.comma:
+	case err == nil && a.comma:
+		if separator == "," {
+			amount /= 1000
+		}
 		return 0, fmt.Errorf("%q is ambiguous, since other rows have a decimal comma: write %s or %s",
 			cell, grouped, a.withComma(amount))
 	case err != nil && a.decimals() == 2 && a.point != a.comma && a.point == (separator == ","):

@@ -92,6 +92,18 @@ func TestOneBadRowChangesNothing(t *testing.T) {
 	}
 }
 
+func TestASplitPriceIsFoundBesideAColumnThatIsNotRead(t *testing.T) {
+	d, _, _ := lessons(t)
+	for row, want := range map[string]string{"Rivers,$3,000.00": "write $3000.00", "Rivers,3,000": "write 3000", "Rivers,1,050.25": "write 1050.25"} {
+		if _, err := d.editFrom("title,price,pages\n" + row + "\n"); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q gave %v", row, err)
+		}
+	}
+	if got, err := d.editFrom("title,price,pages\nRivers,7,500\nLakes,2,0\n"); err != nil || len(got) != 2 {
+		t.Errorf("prices beside counts of pages gave %+v, %v", got, err)
+	}
+}
+
 func TestWrittenSheetKeepsTextAsTextAndChangesNothing(t *testing.T) {
 	d, _, _ := lessons(t)
 	testenv.Must(d.Edit(t.Context(), "Lakes", publishing.Edit{

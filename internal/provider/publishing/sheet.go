@@ -225,8 +225,9 @@ func (r *sheetReader) readRow(row textfile.Row) (item Item, e Edit, err error) {
 		return item, e, fmt.Errorf("row %d is for the same item", first)
 	}
 	r.lines[item.ID] = row.Number
-	// A column that is not read may well hold numbers of its own.
-	if next := slices.Index(r.columns, &priceColumn) + 1; next > 0 && next < len(r.columns) && r.columns[next] != nil {
+	// A column that is not read may well hold numbers of its own, but none like "000.00".
+	next := slices.Index(r.columns, &priceColumn) + 1
+	if next > 0 && next < len(r.columns) && (r.columns[next] != nil || strings.HasPrefix(row.Cell(next), "0")) {
 		if err := r.prices.CheckWhole(row); err != nil {
 			return item, e, err
 		}
