@@ -65,12 +65,13 @@ func (n *Node) Backup(ctx context.Context, w io.Writer, passphrase string) error
 	return cmp.Or(n.explain(err), leftOut)
 }
 
-// soundNodes returns the nodes whose books pass Verify, and an ErrPartialBackup
-// that names each other one. If none passes, the error is the first one's own.
+// soundNodes returns the nodes whose books would make a sound backup, and an ErrPartialBackup
+// that names each other one. If there is none, the error is the first one's own.
 func (n *Node) soundNodes(ctx context.Context) (sound []*Node, leftOut error) {
 	var first error
 	for _, each := range n.Nodes() {
-		switch _, err := each.Verify(ctx); {
+		err := do(ctx, each, func(ctx context.Context, m *membership) error { return m.wallet.VerifyForBackup(ctx) })
+		switch {
 		case err == nil:
 			sound = append(sound, each)
 		case ctx.Err() != nil:

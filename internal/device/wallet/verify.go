@@ -26,8 +26,18 @@ func (w *Wallet) Verify(ctx context.Context) (v Verified, err error) {
 	if err := w.db.Check(ctx); err != nil {
 		return v, err
 	}
+	return w.verify(ctx, w.verifyChain, w.verifyLicences, w.verifyTickets, w.verifySigned, w.verifyEarned)
+}
+
+// VerifyForBackup is Verify for what a backup holds, so that damage elsewhere does not keep that from being saved.
+func (w *Wallet) VerifyForBackup(ctx context.Context) error {
+	_, err := w.verify(ctx, w.verifyChain, w.verifyLicences, w.verifyEarned)
+	return err
+}
+
+func (w *Wallet) verify(ctx context.Context, checks ...func(*sqldb.Tx, *Verified) error) (v Verified, err error) {
 	err = w.db.Read(ctx, func(tx *sqldb.Tx) error {
-		for _, check := range []func(*sqldb.Tx, *Verified) error{w.verifyChain, w.verifyLicences, w.verifyTickets, w.verifySigned, w.verifyEarned} {
+		for _, check := range checks {
 			if err := check(tx, &v); err != nil {
 				return err
 			}

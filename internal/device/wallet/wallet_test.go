@@ -147,6 +147,10 @@ func TestVerifyFindsTampering(t *testing.T) {
 		if _, err := s.buyer.Verify(t.Context()); !errors.Is(err, wallet.ErrCorrupt) {
 			t.Errorf("%s: %v", statement, err)
 		}
+		inBackup := !strings.HasPrefix(statement, "UPDATE tickets") && !strings.HasPrefix(statement, "UPDATE receipts")
+		if err := s.buyer.VerifyForBackup(t.Context()); errors.Is(err, wallet.ErrCorrupt) != inBackup {
+			t.Errorf("%s, for a backup: %v", statement, err)
+		}
 	}
 }
 
