@@ -21,6 +21,7 @@ func send(w http.ResponseWriter, conn net.Conn, body io.Reader) int64 {
 	before, _ := transmitted(conn)
 	sent, cut := write(w, conn, body) // the device notices a short body
 	if after, known := transmitted(conn); cut != nil && known {
+		abort(conn) // so that what does not count is not sent either
 		return min(sent, after-before)
 	}
 	return sent
@@ -61,7 +62,6 @@ func (s splicer) ReadFrom(r io.Reader) (sent int64, _ error) {
 		n, err := io.Copy(s.ResponseWriter, io.LimitReader(source.R, min(spliceAtOnce, source.N))) // net sees through one limit only
 		sent, source.N, brisk = sent+n, source.N-n, time.Since(start) < briskSplice
 		if n == 0 || err != nil {
-			dropUnsent(s.to) // it will not count as sent
 			return sent, err
 		}
 	}

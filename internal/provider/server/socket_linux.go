@@ -28,9 +28,11 @@ func setBurst(from, to net.Conn, on bool) {
 	setOption(to, unix.IPPROTO_TCP, unix.TCP_NOTSENT_LOWAT, unsent)
 }
 
-// dropUnsent has the system discard what waits in conn's buffer when it is closed.
-func dropUnsent(conn net.Conn) {
-	withSocket(conn, func(fd int) { _ = unix.SetsockoptLinger(fd, unix.SOL_SOCKET, unix.SO_LINGER, &unix.Linger{Onoff: 1}) })
+// abort closes conn, and discards what waits in its buffer.
+func abort(conn net.Conn) {
+	if tcp, ok := tcpUnder(conn); ok {
+		_, _ = tcp.SetLinger(0), tcp.Close() // they fail only on a connection that is gone
+	}
 }
 
 // unpaceLoopback chooses Reno for a listener on loopback, such as one behind a proxy on the same machine.
@@ -55,11 +57,16 @@ func setOption(conn net.Conn, level, name, value int) {
 	withSocket(conn, func(fd int) { _ = unix.SetsockoptInt(fd, level, name, value) })
 }
 
-func withSocket(conn net.Conn, use func(fd int)) {
+func tcpUnder(conn net.Conn) (*net.TCPConn, bool) {
 	if wrapper, ok := conn.(interface{ NetConn() net.Conn }); ok {
 		conn = wrapper.NetConn()
 	}
-	if tcp, ok := conn.(*net.TCPConn); ok {
+	tcp, ok := conn.(*net.TCPConn)
+	return tcp, ok
+}
+
+func withSocket(conn net.Conn, use func(fd int)) {
+	if tcp, ok := tcpUnder(conn); ok {
 		control(tcp, use)
 	}
 }

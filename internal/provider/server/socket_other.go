@@ -10,7 +10,7 @@ func boundUnsent(net.Conn) {}
 
 func setBurst(_, _ net.Conn, _ bool) {}
 
-func dropUnsent(net.Conn) {}
+func abort(net.Conn) {}
 
 func unpaceLoopback(net.Listener) {}
 
