@@ -65,7 +65,7 @@ func (r *run) publishAll(ctx context.Context, sources []*source) (published []Pu
 		}
 		ahead.Wait()
 		if err != nil && len(batches) > 0 {
-			r.discard(ctx, batches[0].drafts)
+			r.store.Drop(newRoots(batches[0].drafts))
 		}
 	}
 	return published, err
@@ -138,24 +138,28 @@ func (r *run) publishBatch(ctx context.Context, b *batch) (published []Published
 	return published, nil
 }
 
-// discard removes the new blobs of drafts that nothing lists.
-func (r *run) discard(ctx context.Context, drafts []draft) {
-	for _, d := range drafts {
-		if d.sealedKey != nil {
-			_ = r.store.Remove(context.WithoutCancel(ctx), d.sealed.Root) // one that stays only takes room
-		}
-	}
-}
-
-// keep stores the drafts' new blobs for good, before anything lists them.
-func (r *run) keep(ctx context.Context, drafts []draft) error {
-	var roots []ids.Root
+// newRoots returns the blobs that were sealed for drafts.
+func newRoots(drafts []draft) (roots []ids.Root) {
 	for _, d := range drafts {
 		if d.sealedKey != nil {
 			roots = append(roots, d.sealed.Root)
 		}
 	}
-	err := r.store.Keep(ctx, roots)
+	return roots
+}
+
+// discard removes the new blobs of drafts that nothing lists, though they may have been kept.
+func (r *run) discard(ctx context.Context, drafts []draft) {
+	roots := newRoots(drafts)
+	_ = inParallel(context.WithoutCancel(ctx), len(roots), func(ctx context.Context, i int) error {
+		_ = r.store.Remove(ctx, roots[i]) // one that stays only takes room
+		return nil
+	})
+}
+
+// keep stores the drafts' new blobs for good, before anything lists them.
+func (r *run) keep(ctx context.Context, drafts []draft) error {
+	err := r.store.Keep(ctx, newRoots(drafts))
 	if platform.IsDiskFull(err) {
 		return errDiskFull.With(problem.Values{"store": r.store.String(), "file": drafts[0].file})
 	}

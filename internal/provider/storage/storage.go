@@ -77,6 +77,13 @@ func (s *Store) Keep(ctx context.Context, roots []ids.Root) error {
 	})
 }
 
+// Drop deletes blobs that Seal made, and that were never given to Keep. It uses no network.
+func (s *Store) Drop(roots []ids.Root) {
+	for _, root := range roots {
+		_ = s.local.blobs.Remove(root) // one that stays only takes room
+	}
+}
+
 // Size returns the number of sealed bytes of a blob, which shows that it can be read.
 func (s *Store) Size(ctx context.Context, root ids.Root) (int64, error) {
 	return s.place.size(ctx, root)
