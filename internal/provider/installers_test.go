@@ -3,13 +3,17 @@ package provider_test
 import (
 	"archive/tar"
 	"bytes"
+	"context"
 	"errors"
 	"io"
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
+	"time"
 
+	"passalong/internal/protocol/client"
 	"passalong/internal/provider"
 	"passalong/internal/testkit/providertest"
 	"passalong/internal/testkit/testenv"
@@ -60,6 +64,39 @@ func TestARestoreBringsBackInstallersButReplacesNone(t *testing.T) {
 	addInstaller(t, s.Provider, "app.apk", "new")
 	must(restore(t, s.Dir, backup, ""))(t)
 	equal(t, "in its own folder", installersIn(t, s.Dir), map[string]string{"app.apk": "new"})
+}
+
+// backUpRegularly makes the next regular backup in dir, with its mirror, and returns its path.
+func backUpRegularly(t *testing.T, p *provider.Provider, dir string) string {
+	pattern := filepath.Join(dir, "passalong-"+client.Fingerprint(p.ID())[:8]+"-*.tar")
+	ctx, stop := context.WithCancel(t.Context())
+	var running sync.WaitGroup
+	defer running.Wait()
+	defer stop()
+	before := len(must(filepath.Glob(pattern))(t))
+	running.Go(func() { p.KeepBackingUp(ctx, provider.Schedule{Dir: dir, Every: time.Second, Keep: 100}) })
+	testenv.Eventually(t, "the backup after it to begin", func() bool { return len(must(filepath.Glob(pattern))(t)) > before+1 })
+	return must(filepath.Glob(pattern))(t)[before]
+}
+
+func TestRegularBackupsKeepInstallersThatAreLostOrAnothers(t *testing.T) {
+	t.Parallel()
+	s, _ := market(t, "")
+	backups, ours, theirs := t.TempDir(), t.TempDir(), t.TempDir()
+	addInstaller(t, s.Provider, "app.apk", "the app")
+	backUpRegularly(t, s.Provider, backups)
+	testenv.Check(t, os.RemoveAll(filepath.Join(s.Dir, "content", "installers")))
+	afterLoss := backUpRegularly(t, s.Provider, backups)
+
+	other := must(provider.Init(t.Context(), t.TempDir(), provider.Defaults("Other Press"), ""))(t)
+	addInstaller(t, other, "other.apk", "another")
+	must(restore(t, theirs, backUpRegularly(t, other, backups), ""))(t)
+	testenv.Check(t, other.Close())
+	equal(t, "the other's installers", installersIn(t, theirs), map[string]string{"other.apk": "another"})
+	equal(t, "the other's blobs", len(must(filepath.Glob(filepath.Join(theirs, "content", "*.blob")))(t)), 0)
+
+	must(restore(t, ours, afterLoss, ""))(t)
+	equal(t, "installers", installersIn(t, ours), map[string]string{"app.apk": "the app"})
 }
 
 func TestABackupWithInstallersStillOpens(t *testing.T) {

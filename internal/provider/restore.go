@@ -225,25 +225,30 @@ func (f folder) takeContent(ctx context.Context, source *Provider, path string, 
 		return err
 	}
 	r.ID, r.Name = p.ID(), settings.Name
-	if err := p.takeFrom(ctx, source.store, storage.CopyOptions{Take: true, Recheck: true}); err != nil {
+	if _, err := source.store.CopyTo(ctx, p.store, storage.CopyOptions{Take: true, Recheck: true}); err != nil {
+		return err
+	}
+	if err := p.takeInstallers(ctx, source.Installers); err != nil {
+		return err
+	}
+	if r.Missing, err = p.MissingContent(ctx); err != nil {
 		return err
 	}
 	mirror, err := p.mirrorBeside(path)
-	if mirror != nil && err == nil {
-		err = p.takeFrom(ctx, mirror, storage.CopyOptions{})
+	if mirror == nil || err != nil {
+		return err
 	}
-	if err == nil {
+	if err := p.takeInstallers(ctx, p.installersIn(mirror)); r.Missing == 0 || err != nil {
+		return err
+	}
+	if _, err = mirror.CopyTo(ctx, p.store, storage.CopyOptions{}); err == nil {
 		r.Missing, err = p.MissingContent(ctx)
 	}
 	return err
 }
 
-// takeFrom copies in the blobs of a backup's store. It takes the installers only if there are none here, which would be newer.
-func (p *Provider) takeFrom(ctx context.Context, store *storage.Store, o storage.CopyOptions) error {
-	if _, err := store.CopyTo(ctx, p.store, o); err != nil {
-		return err
-	}
-	saved := installers.In(store)
+// takeInstallers copies in a backup's installers only if there are none here, which would be newer.
+func (p *Provider) takeInstallers(ctx context.Context, saved *installers.Set) error {
 	if list, err := saved.List(ctx, ""); len(list) == 0 {
 		return err
 	}

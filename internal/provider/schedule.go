@@ -117,12 +117,25 @@ func (p *Provider) backUpInto(ctx context.Context, s Schedule) error {
 	}
 	copied, err := p.store.CopyTo(ctx, mirror, storage.CopyOptions{})
 	if err == nil {
-		err = p.Installers.CopyTo(ctx, installers.In(mirror))
+		err = p.mirrorInstallers(ctx, mirror)
 	}
 	if copied.Damaged > 0 {
 		err = cmp.Or(err, fmt.Errorf("the books are saved, but %d sealed items are damaged: publish their files again", copied.Damaged))
 	}
 	return err
+}
+
+// installersIn returns this provider's installers in a mirror, which others may share.
+func (p *Provider) installersIn(mirror *storage.Store) *installers.Set {
+	return installers.InFolder(mirror, p.backupPrefix()+installers.Dir)
+}
+
+// mirrorInstallers leaves the mirror alone if there are none, since they may have been lost.
+func (p *Provider) mirrorInstallers(ctx context.Context, mirror *storage.Store) error {
+	if list, err := p.Installers.List(ctx, ""); len(list) == 0 {
+		return err
+	}
+	return p.Installers.CopyTo(ctx, p.installersIn(mirror))
 }
 
 // mirrorBeside returns the content that a server keeps beside its regular backups, or nil if path is not one of those.

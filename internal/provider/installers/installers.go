@@ -12,6 +12,9 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
+
+	"golang.org/x/sync/singleflight"
 
 	"passalong/internal/provider/storage"
 	"passalong/internal/text/plain"
@@ -24,6 +27,7 @@ const (
 	// MaxSize is the limit on an installer.
 	MaxSize  = 1_000_000_000
 	maxFiles = 20
+	sumWait  = 30 * time.Minute
 )
 
 var (
@@ -45,15 +49,18 @@ type Installer struct {
 type Set struct {
 	files storage.Files
 
-	mu   sync.Mutex // it orders the reading of files for their sums
-	sums map[version]string
+	reading singleflight.Group
+	mu      sync.Mutex
+	sums    map[string]string // by name and version
 }
 
-// A version is a file as it was at some time.
-type version struct{ name, version string }
-
 // In returns the installers in a store.
-func In(store *storage.Store) *Set { return &Set{files: store.Files(Dir), sums: map[version]string{}} }
+func In(store *storage.Store) *Set { return InFolder(store, Dir) }
+
+// InFolder is In for another folder than Dir, in a store that several providers may share.
+func InFolder(store *storage.Store, dir string) *Set {
+	return &Set{files: store.Files(dir), sums: map[string]string{}}
+}
 
 // IsName reports whether an installer can have this name.
 func IsName(name string) bool {
@@ -85,18 +92,37 @@ func (s *Set) List(ctx context.Context, first System) (list []Installer, err err
 	return list, nil
 }
 
+// sum reads each version of a file once. That goes on when ctx ends, for the next caller.
 func (s *Set) sum(ctx context.Context, file storage.File) (string, error) {
-	v := version{name: file.Name, version: file.Version}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.sums[v] == "" {
-		sum, err := storage.Sum(ctx, s.files, file.Name)
-		if err != nil {
-			return "", err
-		}
-		s.sums[v] = hex.EncodeToString(sum)
+	key := file.Name + "/" + file.Version
+	known := func() string {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		return s.sums[key]
 	}
-	return s.sums[v], nil
+	if sum := known(); sum != "" {
+		return sum, nil
+	}
+	read := s.reading.DoChan(key, func() (any, error) {
+		if known() != "" { // another reading has just ended
+			return nil, nil
+		}
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), sumWait)
+		defer cancel()
+		sum, err := storage.Sum(ctx, s.files, file.Name)
+		if err == nil {
+			s.mu.Lock()
+			defer s.mu.Unlock()
+			s.sums[key] = hex.EncodeToString(sum)
+		}
+		return nil, err
+	})
+	select {
+	case result := <-read:
+		return known(), result.Err
+	case <-ctx.Done():
+		return "", ctx.Err()
+	}
 }
 
 // Open opens an installer by its name, or fails with fs.ErrNotExist.
@@ -148,14 +174,15 @@ func (s *Set) Remove(ctx context.Context, name string) error {
 func (s *Set) CopyTo(ctx context.Context, other *Set) error {
 	ours, errOurs := s.List(ctx, "")
 	theirs, errTheirs := other.List(ctx, "")
-	err := cmp.Or(errOurs, errTheirs)
+	files, errFiles := s.files.List(ctx) // also those that cannot be read, whose copies must stay
+	err := cmp.Or(errOurs, errTheirs, errFiles)
 	for _, i := range ours {
 		if err == nil && !slices.Contains(theirs, i) {
 			err = s.copyOne(ctx, other, i.Name)
 		}
 	}
 	for _, i := range theirs {
-		if err == nil && !hasName(ours, i.Name) {
+		if err == nil && !slices.ContainsFunc(files, func(f storage.File) bool { return f.Name == i.Name }) {
 			err = other.Remove(ctx, i.Name)
 		}
 	}

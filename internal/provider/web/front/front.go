@@ -2,10 +2,12 @@
 package front
 
 import (
+	"context"
 	"embed"
 	"errors"
 	"net/http"
 	"strings"
+	"time"
 
 	"passalong/internal/protocol/catalog"
 	"passalong/internal/protocol/ids"
@@ -21,7 +23,11 @@ var files embed.FS
 
 var templates = page.NewTemplates(files)
 
-const itemsPerPage = 24
+const (
+	itemsPerPage = 24
+	// installersWait is how long a visitor waits for a new installer's checksum, or for a store that has stalled.
+	installersWait = 5 * time.Second
+)
 
 type front struct{ provider *provider.Provider }
 
@@ -91,7 +97,9 @@ func (f front) shop(r *http.Request, v page.View) (any, error) {
 		return p, nil
 	}
 	system := installers.SystemOfBrowser(r.UserAgent())
-	if p.Others, err = f.provider.Installers.List(r.Context(), system); err != nil {
+	brief, cancel := context.WithTimeout(r.Context(), installersWait)
+	defer cancel()
+	if p.Others, err = f.provider.Installers.List(brief, system); err != nil {
 		f.provider.Log.Warn("listing the installers", "error", err) // whoever has the app can still join
 	}
 	if len(p.Others) > 0 && p.Others[0].System == system {
