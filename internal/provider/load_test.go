@@ -134,7 +134,8 @@ func TestLoad(t *testing.T) {
 	t.Logf("the whole run:     %s", m.summary(time.Since(start)))
 
 	for _, address := range addresses {
-		response := must(http.Get("http://" + address + "/installers/app.apk"))(t)
+		response, err := http.Get("http://" + address + "/installers/app.apk")
+		testenv.Check(t, err)
 		equal(t, "the installer", string(must(io.ReadAll(response.Body))(t)), "the app")
 		testenv.Check(t, response.Body.Close())
 	}

@@ -3,6 +3,7 @@ package server
 import (
 	"bufio"
 	"bytes"
+	"errors"
 	"io"
 	"net"
 	"net/http"
@@ -35,9 +36,9 @@ const deviceBuffer = 512 << 10
 // startRelay has the store send data, and then stay connected.
 func startRelay(t *testing.T, data []byte) relay {
 	storeListener := testenv.Must(net.Listen("tcp", "127.0.0.1:0"))(t)
-	defer storeListener.Close()
 	source := testenv.Must(net.Dial("tcp", storeListener.Addr().String()))(t)
 	store := testenv.Must(storeListener.Accept())(t)
+	testenv.Check(t, storeListener.Close())
 	go func() { _, _ = store.Write(data) }() // the device checks what came
 
 	r := relay{origin: make(chan net.Conn, 1), counted: make(chan int64, 1)}
@@ -57,7 +58,7 @@ func startRelay(t *testing.T, data []byte) relay {
 	testenv.Check(t, r.device.SetReadBuffer(128<<10))
 	testenv.Check(t, r.device.SetDeadline(time.Now().Add(time.Minute)))
 	testenv.Must(io.WriteString(r.device, "GET / HTTP/1.1\r\nHost: origin\r\n\r\n"))(t)
-	r.body = testenv.Must(http.ReadResponse(bufio.NewReader(r.device), nil))(t).Body
+	r.body = testenv.Must(http.ReadResponse(bufio.NewReader(r.device), nil))(t).Body //nolint:bodyclose // its socket is closed
 	return r
 }
 
@@ -103,14 +104,12 @@ func TestWhatDoesNotCountIsNotSentAfterwards(t *testing.T) {
 
 func TestAListenerOnLoopbackIsNotPaced(t *testing.T) {
 	listener := testenv.Must(net.Listen("tcp", "127.0.0.1:0"))(t)
-	defer listener.Close()
 	unpaceLoopback(listener)
 	device := testenv.Must(net.Dial("tcp", listener.Addr().String()))(t)
-	defer device.Close()
 	conn := testenv.Must(listener.Accept())(t)
-	defer conn.Close()
 	var name string
 	withSocket(conn, func(fd int) { name = testenv.Must(unix.GetsockoptString(fd, unix.IPPROTO_TCP, unix.TCP_CONGESTION))(t) })
+	testenv.Check(t, errors.Join(conn.Close(), device.Close(), listener.Close()))
 	if name != "reno" {
 		t.Errorf("its connections use %q", name)
 	}
