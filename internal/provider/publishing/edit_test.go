@@ -11,6 +11,7 @@ import (
 	"passalong/internal/provider/publishing"
 	"passalong/internal/testkit/providertest"
 	"passalong/internal/testkit/testenv"
+	"passalong/internal/text/problem"
 	"passalong/internal/text/textfile"
 	"passalong/pricing"
 )
@@ -89,6 +90,15 @@ func TestOneBadRowChangesNothing(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), want) || fmt.Sprint(d.items()) != before {
 			t.Errorf("%q gave %v, want %q", row, err, want)
 		}
+	}
+}
+
+func TestAnUnknownItemInASheetIsTheOperatorsProblem(t *testing.T) {
+	d, _, _ := lessons(t)
+	_, err := d.editFrom("title,price\nSeas,1\n")
+	words := problem.Words{"provider.no-item": {Next: "the operator's"}, "catalog.unknown": {Next: "a buyer's"}}
+	if _, next := words.Tell(err); next != "the operator's" {
+		t.Errorf("the next step after %v is %q", err, next)
 	}
 }
 

@@ -81,6 +81,11 @@ func resolve(tx *sqldb.Tx, query string) (ids.ItemID, error) {
 	if err != nil {
 		return "", err
 	}
+	return choose(query, names)
+}
+
+// choose is catalog.Choose with the problem that an operator is told of.
+func choose(query string, names []catalog.Name) (ids.ItemID, error) {
 	id, err := catalog.Choose(query, names)
 	if errors.Is(err, catalog.ErrUnknown) {
 		err = errNoItem.Wrap(err, nil)

@@ -212,7 +212,7 @@ func (r *sheetReader) find(cell string) (Item, error) {
 	if len(names) == 1 {
 		return r.items[names[0].ID], nil
 	}
-	id, err := catalog.Choose(cell, names)
+	id, err := choose(cell, names)
 	return r.items[id], err
 }
 
