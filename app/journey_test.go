@@ -65,6 +65,7 @@ func TestFromJoiningToTheFirstRebate(t *testing.T) {
 			u.tap("Wallet")
 			u.tap("Settle now")
 			u.see("$7.20", "+$0.20", "Best: $0.20")
+			u.seeNo("Contacting the provider")
 			u.look(name + "-wallet")
 			u.tap("Export CSV")
 			u.tap("Save")

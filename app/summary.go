@@ -37,7 +37,7 @@ func (sh *shell) followSummary() {
 			return
 		}
 		if earned := g.status.Earned - sh.status.Earned; earned > 0 {
-			sh.toast.say(tr("You earned {amount} by sharing.", "amount", sh.money(earned)))
+			sh.toast.mention(tr("You earned {amount} by sharing.", "amount", sh.money(earned)))
 		}
 		for _, w := range waiting {
 			if !slices.Contains(g.waiting, w) && !sh.told[w.Item] && time.Since(w.Since) > time.Second && len(sh.sheets) == 0 {
@@ -64,12 +64,12 @@ func (sh *shell) loadSummary(ctx context.Context) (g summary, err error) {
 // reportOrder says what became of an order that had been waiting for the provider.
 func (sh *shell) reportOrder(w wallet.Waiting) {
 	if w.Voucher {
-		sh.toast.say(tr("Your voucher has reached the provider. History in Wallet shows what it added, if it was good."))
+		sh.toast.mention(tr("Your voucher has reached the provider. History in Wallet shows what it added, if it was good."))
 		return
 	}
 	sh.findOwned(w.Item, func(_ node.Owned, owned bool) {
 		if owned {
-			sh.toast.say(tr("Your order for “{title}” went through.", "title", w.Title))
+			sh.toast.mention(tr("Your order for “{title}” went through.", "title", w.Title))
 		} else {
 			sh.sheet(tr("An order did not go through"), kit.Body.Text(tr(
 				"The provider refused your order for “{title}”, and charged nothing. Your balance may have been too low, or the price may have risen.",

@@ -3,6 +3,7 @@ package app
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"fyne.io/fyne/v2"
@@ -16,11 +17,12 @@ type toast struct {
 	panel  *kit.Tile
 	text   *kit.Text
 	cancel context.CancelFunc
+	queue  []string
 }
 
 func newToast(u *ui) *toast {
 	t := &toast{ui: u, text: kit.Body.In(kit.Background).Max(6).Text(""), cancel: func() {}}
-	t.panel = kit.NewTile(kit.Ink, 16, 12, t.text, t.hide)
+	t.panel = kit.NewTile(kit.Ink, 16, 12, t.text, t.next)
 	t.panel.Hide()
 	return t
 }
@@ -37,11 +39,32 @@ func (t *toast) say(news string) {
 		if errors.Is(ctx.Err(), context.DeadlineExceeded) {
 			t.ui.later(t.ui.ctx, func() {
 				if t.text.Value() == news {
-					t.hide()
+					t.next()
 				}
 			})
 		}
 	})
+}
+
+// mention is say for news that nobody asked for. It waits its turn, and so never wipes out an answer.
+func (t *toast) mention(news string) {
+	switch {
+	case !t.panel.Visible():
+		t.say(news)
+	case t.text.Value() != news:
+		t.queue = append(t.queue, news)
+	}
+}
+
+// next ends a message, and shows any other that waits.
+func (t *toast) next() {
+	t.hide()
+	t.queue = slices.DeleteFunc(t.queue, func(news string) bool { return news == t.text.Value() })
+	if len(t.queue) > 0 {
+		news := t.queue[0]
+		t.queue = t.queue[1:]
+		t.say(news)
+	}
 }
 
 func (t *toast) fail(err error) { t.say(explain(err)) }
