@@ -45,19 +45,6 @@ func (u *ui) attempt(ctx context.Context, work func(context.Context) error) {
 	})
 }
 
-// inOrder is attempt for changes that must be made in the order they were asked for.
-func (s *session) inOrder(work func(context.Context) error) {
-	before, done := s.lastInOrder, make(chan struct{})
-	s.lastInOrder = done
-	s.attempt(s.ctx, func(ctx context.Context) error {
-		defer close(done)
-		if before != nil {
-			<-before
-		}
-		return work(ctx)
-	})
-}
-
 // A feed keeps a part of the window up to date with the device, while that part is on show.
 type feed struct {
 	wake    chan struct{}

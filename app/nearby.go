@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"strconv"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/theme"
@@ -40,12 +39,12 @@ func (sh *shell) loadNearby(ctx context.Context) (s nearbyState, err error) {
 }
 
 func (sh *shell) newNearby() *screen {
-	share := kit.NewSwitch(tr("Share with neighbours"), "", func(on bool) { sh.set("sharing", strconv.FormatBool(on)) })
+	share, updateShare := sh.settingSwitch("sharing", true, tr("Share with neighbours"), "")
 	sending, neighbours := kit.Column(10), kit.Column(12)
 	sendingCard := kit.Card(kit.Heading.Text(tr("Sending now")), sending)
 	page := scrolling(kit.NewPanel(kit.Surface, 4, 4, share), sendingCard, kit.Card(neighbours))
 	return newScreen(sh, page, pollFast, sh.loadNearby, func(s nearbyState) fyne.CanvasObject {
-		share.Set(s.sharing)
+		updateShare()
 		switch {
 		case !s.sharing:
 			share.Note.SetIn(tr("Off: you send nothing, and earn nothing."), kit.Muted)

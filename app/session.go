@@ -24,7 +24,7 @@ type session struct {
 	reader  *reader.Server
 	opening sync.Mutex // held in the background while a purchase is handed to another app
 
-	lastInOrder chan struct{} // closed once the latest work given to inOrder is done
+	lastChange chan struct{} // closed once the latest change given to set is made
 }
 
 // openSession holds what must be closed, whether or not the window has heard of it yet.

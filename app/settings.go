@@ -3,7 +3,6 @@ package app
 import (
 	"context"
 	"slices"
-	"strconv"
 	"strings"
 
 	"fyne.io/fyne/v2"
@@ -24,11 +23,6 @@ type preferences struct {
 	values map[settings.Key]string
 	size   units.Size
 	status node.Status
-}
-
-// set changes a setting in the background.
-func (s *session) set(key settings.Key, value string) {
-	s.inOrder(func(ctx context.Context) error { return s.device.Set(ctx, key, value) })
 }
 
 // A form makes the rows of the settings screen, and keeps them up to date.
@@ -156,10 +150,10 @@ func linkRow(name string, note, end *kit.Text, act func()) *kit.Tile {
 	return kit.NewTile(kit.Clear, 12, 10, kit.Row(6, kit.Grow(kit.Labelled(name, note)), short, kit.NewIcon(theme.MenuExpandIcon(), kit.Muted, 16)), act)
 }
 
-// toggle is a switch that is on when its setting is meaning.
+// toggle is a row that is a settingSwitch.
 func (f *form) toggle(key settings.Key, meaning bool, name, note string) *kit.Switch {
-	s := kit.NewSwitch(name, note, func(on bool) { f.set(key, strconv.FormatBool(on == meaning)) })
-	f.updates = append(f.updates, func() { s.Set(f.now.values[key] == strconv.FormatBool(meaning)) })
+	s, update := f.settingSwitch(key, meaning, name, note)
+	f.updates = append(f.updates, update)
 	return s
 }
 
@@ -171,7 +165,7 @@ func (f *form) choose(key settings.Key, name, note string, options []option) *ki
 		f.updates = append(f.updates, func() { line.Set(current().note) })
 	}
 	return f.row(name, line, func() string { return current().name }, func() {
-		f.pick(name, options, f.now.values[key], func(o option) { f.set(key, o.value) })
+		f.pick(name, options, f.now.values[key], func(o option) { f.set(key, o.value, func() {}) })
 	})
 }
 
